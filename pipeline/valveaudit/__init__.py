@@ -1,0 +1,1 @@
+"""Revalidate every control valve in a plant."""

@@ -1,0 +1,1 @@
+"""The column registry, units, and the Pandera schemas built from them."""

@@ -1,0 +1,1 @@
+"""Steam, fluids, pipes, valve styles and handbook tables."""
