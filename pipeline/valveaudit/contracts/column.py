@@ -1,0 +1,106 @@
+"""What the registry knows about a column."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+Quantity = Literal[
+    "pressure",  # must say gauge or absolute
+    "property_pressure",  # absolute unless it says gauge
+    "pressure_difference",
+    "temperature",
+    "temperature_difference",
+    "flow",
+    "density",
+    "viscosity",
+    "nominal_size",
+    "length",
+    "area",
+    "speed",
+]
+
+BASE_UNITS: dict[Quantity, str] = {
+    "pressure": "kPaa",
+    "property_pressure": "kPaa",
+    "pressure_difference": "kPa",
+    "temperature": "K",
+    "temperature_difference": "K",
+    "flow": "kg/h",
+    "density": "kg/m3",
+    "viscosity": "cP",
+    "nominal_size": "mm",
+    "length": "mm",
+    "area": "mm2",
+    "speed": "m/s",
+}
+
+# Units of these quantities do not all convert without the fluid, so a column
+# `<name>_kind` travels with the value and says which base unit it is in.
+KINDS: dict[Quantity, pl.Enum] = {
+    "flow": pl.Enum(["mass", "volume", "molar"]),  # kg/h, actual m3/h, kmol/h
+    "density": pl.Enum(["actual", "molar"]),  # kg/m3, kg/kmol (from kg/Nm3)
+    "viscosity": pl.Enum(["dynamic", "kinematic"]),  # cP, cSt
+}
+
+TEXT = pl.String()
+NUMBER = pl.Float64()
+FLAG = pl.Boolean()
+COUNT = pl.Int64()
+DATE = pl.Date()
+TIME = pl.Datetime("us", "UTC")
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values a number may take, in its base unit. Infinity and NaN never qualify."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    low_allowed: bool = False
+    whole: bool = False
+
+    def holds(self, value: pl.Expr) -> pl.Expr:
+        above = value >= self.low if self.low_allowed else value > self.low
+        # polars orders NaN above infinity, so the upper bound excludes it.
+        below = value <= self.high if math.isfinite(self.high) else value < self.high
+        return above & below & (value == value.floor()) if self.whole else above & below
+
+    def __str__(self) -> str:
+        bounds = []
+        if math.isfinite(self.low):
+            bounds.append(f"{'at least' if self.low_allowed else 'above'} {self.low:,.10g}")
+        if math.isfinite(self.high):
+            bounds.append(f"at most {self.high:,.10g}")
+        return ("a whole number, " if self.whole else "") + (" and ".join(bounds) or "finite")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    description: str
+    dtype: pl.DataType = NUMBER
+    quantity: Quantity | None = None
+    """For an input whose unit must be stated."""
+    unit: str = ""
+    """For a column that always has the same unit."""
+    range: Range = Range()  # noqa: RUF009 (frozen)
+    choices: tuple[str, ...] = ()
+    required: bool = False
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def base_unit(self) -> str:
+        return BASE_UNITS[self.quantity] if self.quantity else self.unit
+
+
+Table = dict[str, Column]
+
+
+def table(*columns: Column) -> Table:
+    return {column.name: column for column in columns}
+
+
+def dtypes(columns: Table) -> dict[str, pl.DataType]:
+    return {name: column.dtype for name, column in columns.items()}

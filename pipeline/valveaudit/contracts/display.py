@@ -1,0 +1,42 @@
+"""The units that people read. Stored numbers never change with them."""
+
+from typing import Literal, NamedTuple
+
+System = Literal["metric", "us"]
+
+PSI = 6.894757293168361  # kPa
+POUND = 0.45359237  # kg
+FOOT = 0.3048  # m
+
+
+class Shown(NamedTuple):
+    """shown = stored * scale + offset"""
+
+    label: str
+    scale: float = 1
+    offset: float = 0
+
+
+METRIC = {
+    "kPaa": Shown("kPa(a)"),
+    "degC": Shown("°C"),
+    "kg/m3": Shown("kg/m³"),
+    "m3/h": Shown("m³/h"),
+}
+US = {
+    "kPaa": Shown("psia", 1 / PSI),
+    "kPa": Shown("psi", 1 / PSI),
+    "degC": Shown("°F", 1.8, 32),
+    "kg/h": Shown("lb/h", 1 / POUND),
+    "kg/m3": Shown("lb/ft³", FOOT**3 / POUND),
+    "m3/h": Shown("ft³/h", 1 / FOOT**3),
+    "kJ/kg": Shown("Btu/lb", 1 / 2.326),
+    "m/s": Shown("ft/s", 1 / FOOT),
+    "mm": Shown("in", 1 / 25.4),
+    "m": Shown("ft", 1 / FOOT),
+}
+
+
+def shown(unit: str, system: System) -> Shown:
+    """How to show a number stored in `unit`."""
+    return (US if system == "us" else METRIC).get(unit, Shown(unit))
