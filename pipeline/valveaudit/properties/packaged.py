@@ -1,0 +1,23 @@
+"""Reading the small tables that ship with the package, and matching text against them."""
+
+import csv
+import re
+import unicodedata
+from functools import cache
+from importlib.resources import files
+
+# Letters, digits, comparison signs, and a mark between digits: 3.0 % must not become 30 %.
+_SIGNIFICANT = re.compile(r"[^\W_]|[<>≤≥=+]|(?<=\d)[.,/](?=\d)")
+
+
+@cache
+def read_table(name: str) -> tuple[dict[str, str], ...]:
+    """The rows of `tables/<name>.csv`. They are shared between callers: do not change them."""
+    table = files(__package__) / "tables" / f"{name}.csv"
+    with table.open(encoding="utf-8") as lines:
+        return tuple(csv.DictReader(lines))
+
+
+def fold(text: str) -> str:
+    """Text without its case, character width, spacing and punctuation, for exact matching."""
+    return "".join(_SIGNIFICANT.findall(unicodedata.normalize("NFKC", text).casefold()))
