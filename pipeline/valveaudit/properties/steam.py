@@ -1,0 +1,185 @@
+"""Water and steam from tables of IAPWS-IF97, 1 kPa to 35 MPa and 0 to 800 °C.
+
+Units: kPa absolute, K, kg/m³, kJ/kg, m/s and cP. Outside the tables the answer is NaN.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from valveaudit.properties import steam_grid as grid
+from valveaudit.properties.steam_grid import (
+    MAX_PRESSURE,
+    MAX_TEMPERATURE,
+    MIN_PRESSURE,
+    MIN_TEMPERATURE,
+    Bools,
+)
+from valveaudit.properties.steam_saturation import CRITICAL_PRESSURE as CRITICAL_PRESSURE
+from valveaudit.properties.steam_saturation import CRITICAL_TEMPERATURE as CRITICAL_TEMPERATURE
+from valveaudit.properties.steam_saturation import (
+    Floats,
+    boiling_pressure,
+    boiling_temperature,
+    dividing_temperature,
+)
+
+MOLAR_MASS = 18.015257  # kg/kmol, the value behind IF97's gas constant
+
+_FREEZING_VAPOR_PRESSURE = 0.611212677
+# A value converted from other units may miss an edge, or the saturation line, by rounding.
+_ROUNDING = 1e-9
+# The tabulated enthalpies at 0 °C and 800 °C are this close to IF97's, in kJ/kg.
+_EDGE_ENTHALPY_ERROR = 1e-4
+_BLOCK_ROWS = 4096  # keeps the intermediates in the processor's cache
+
+
+class State(NamedTuple):
+    density: Floats
+    enthalpy: Floats
+    gamma: Floats  # the isentropic exponent, w²ρ/p
+    sound_speed: Floats
+    viscosity: Floats
+
+
+class Outlet(NamedTuple):
+    temperature: Floats
+    density: Floats
+    vapor_fraction: Floats
+    sound_speed: Floats
+
+
+def saturation_pressure(t: Floats) -> Floats:
+    """Vapour pressure from 0 °C to the critical point."""
+
+    def block(t: Floats) -> list[Floats]:
+        return [boiling_pressure(_inside(t, MIN_TEMPERATURE, CRITICAL_TEMPERATURE))]
+
+    return _in_blocks(block, 1, t)[0]
+
+
+def saturation_temperature(p: Floats) -> Floats:
+    """Boiling point from 0 °C to the critical point."""
+
+    def block(p: Floats) -> list[Floats]:
+        return [boiling_temperature(_inside(p, _FREEZING_VAPOR_PRESSURE, CRITICAL_PRESSURE))]
+
+    return _in_blocks(block, 1, p)[0]
+
+
+def liquid(p: Floats, t: Floats) -> State:
+    """Water at or below its boiling point, or at any temperature above the critical pressure."""
+    return State(*_in_blocks(partial(_state, want_vapor=False), len(State._fields), p, t))
+
+
+def vapor(p: Floats, t: Floats) -> State:
+    """Steam at or above its dew point, or at any temperature above the critical pressure."""
+    return State(*_in_blocks(partial(_state, want_vapor=True), len(State._fields), p, t))
+
+
+def throttled(p: Floats, h: Floats) -> Outlet:
+    """The state at a pressure and enthalpy, in any region.
+
+    Wet steam has the homogeneous density and the saturated vapour's speed of sound. Above the
+    critical pressure the vapour fraction is 0 below the critical temperature, and else 1.
+    """
+    return Outlet(*_in_blocks(_outlet, len(Outlet._fields), p, h))
+
+
+def near_critical(p: Floats, t: Floats) -> Bools:
+    """Where density is not promised to 0.1 %."""
+    return _around_dividing_line(p, t, 21900.0, 23000.0, kelvins=1.0)
+
+
+def inaccurate(p: Floats, t: Floats) -> Bools:
+    """Where density is not promised even to 1 %."""
+    return _around_dividing_line(p, t, 22054.0, 22074.0, kelvins=0.01)
+
+
+def _state(p: Floats, t: Floats, want_vapor: bool) -> Sequence[Floats]:
+    tables = grid.tables()
+    p = _inside(p, MIN_PRESSURE, MAX_PRESSURE)
+    superheat = _inside(t, MIN_TEMPERATURE, MAX_TEMPERATURE) - (divide := dividing_temperature(p))
+    supercritical = p > CRITICAL_PRESSURE
+    crossed = superheat < 0 if want_vapor else superheat > 0
+    is_vapor = (crossed & supercritical) ^ want_vapor
+    depth = np.abs(superheat / _temperature_span(divide, is_vapor))
+    depth[crossed & ~supercritical & (depth > _ROUNDING)] = np.nan
+
+    row = grid.pressure_position(p)
+    start, span = _enthalpy_span(grid.along_edge(tables.edges, row), is_vapor)
+    lead, ln_density, sound_speed, ln_viscosity = grid.within_side(
+        tables.state, row, is_vapor, depth
+    )
+    density = np.exp(ln_density)
+    gamma = np.square(sound_speed) * density / (1000 * p)
+    return density, start + (depth + lead) * span, gamma, sound_speed, np.exp(ln_viscosity)
+
+
+def _outlet(p: Floats, h: Floats) -> Sequence[Floats]:
+    tables = grid.tables()
+    p = _inside(p, MIN_PRESSURE, MAX_PRESSURE)
+    row = grid.pressure_position(p)
+    coldest, boiling, dry, hottest = edges = grid.along_edge(tables.edges, row)
+    covered = (h >= coldest - _EDGE_ENTHALPY_ERROR) & (h <= hottest + _EDGE_ENTHALPY_ERROR)
+    h = np.where(covered, h, np.nan)
+
+    # Wet steam reads the vapour side at depth 0, which is the saturated vapour.
+    is_vapor = h > boiling
+    start, span = _enthalpy_span(edges, is_vapor)
+    depth = np.maximum((h - start) / span, 0.0)
+    lead, ln_density, sound_speed = grid.within_side(tables.outlet, row, is_vapor, depth)
+    divide = dividing_temperature(p)
+    temperature = divide + (depth + lead) * _temperature_span(divide, is_vapor)
+
+    latent_heat = np.maximum(dry - boiling, np.finfo(np.float64).tiny)
+    fraction = np.clip((h - boiling) / latent_heat, 0.0, 1.0)
+    moisture = (1 - fraction) * is_vapor
+    volume = np.exp(-ln_density)
+    volume += moisture * (grid.along_edge(tables.liquid_volume, row)[0] - volume)
+    np.copyto(
+        fraction, temperature >= CRITICAL_TEMPERATURE, where=covered & (p > CRITICAL_PRESSURE)
+    )
+    return temperature, 1 / volume, fraction, sound_speed
+
+
+def _temperature_span(divide: Floats, is_vapor: Bools) -> Floats:
+    """From the dividing line to the far edge of the side; negative for liquid."""
+    return MIN_TEMPERATURE + is_vapor * (MAX_TEMPERATURE - MIN_TEMPERATURE) - divide
+
+
+def _enthalpy_span(edges: Floats, is_vapor: Bools) -> tuple[Floats, Floats]:
+    """The enthalpy on the dividing line, and its change from there to the far edge of the side."""
+    coldest, boiling, dry, hottest = edges
+    start = np.where(is_vapor, dry, boiling)
+    return start, np.where(is_vapor, hottest, coldest) - start
+
+
+def _around_dividing_line(p: Floats, t: Floats, low: float, high: float, kelvins: float) -> Bools:
+    p, t = np.broadcast_arrays(p, t)
+    zone = np.asarray((p >= low) & (p <= high))
+    zone[zone] = np.abs(t[zone] - dividing_temperature(p[zone])) <= kelvins
+    return zone
+
+
+def _inside(values: Floats, low: float, high: float) -> Floats:
+    """The values, with NaN for those out of range."""
+    covered = (values >= low * (1 - _ROUNDING)) & (values <= high * (1 + _ROUNDING))
+    return values if covered.all() else np.where(covered, values, np.nan)
+
+
+def _in_blocks(
+    compute: Callable[..., Sequence[Floats]], outputs: int, *inputs: Floats
+) -> list[Floats]:
+    arrays = np.broadcast_arrays(*(np.asarray(values, dtype=np.float64) for values in inputs))
+    columns = [array.ravel() for array in arrays]
+    results = [np.empty(arrays[0].size) for _ in range(outputs)]
+    with np.errstate(all="ignore"):
+        for first in range(0, arrays[0].size, _BLOCK_ROWS):
+            block = slice(first, first + _BLOCK_ROWS)
+            computed = compute(*(column[block] for column in columns))
+            for result, values in zip(results, computed, strict=True):
+                result[block] = values
+    return [result.reshape(arrays[0].shape) for result in results]
