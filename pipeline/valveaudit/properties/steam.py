@@ -31,6 +31,8 @@ MOLAR_MASS = 18.015257  # kg/kmol, the value behind IF97's gas constant
 _FREEZING_VAPOR_PRESSURE = 0.611212677
 # A value converted from other units may miss an edge, or the saturation line, by rounding.
 _ROUNDING = 1e-9
+# Nodes crowd so close to the saturation line that they would magnify rounding below this depth.
+_SATURATED_DEPTH = 1e-12
 # The tabulated enthalpies at 0 °C and 800 °C are this close to IF97's, in kJ/kg.
 _EDGE_ENTHALPY_ERROR = 1e-4
 _BLOCK_ROWS = 4096  # keeps the intermediates in the processor's cache
@@ -89,24 +91,26 @@ def throttled(p: Floats, h: Floats) -> Outlet:
 
 
 def near_critical(p: Floats, t: Floats) -> Bools:
-    """Where density is not promised to 0.1 %."""
-    return _around_dividing_line(p, t, 21900.0, 23000.0, kelvins=1.0)
+    """Where density is promised to 1 % instead of 0.1 %: a sliver along the dividing line."""
+    p, t = np.broadcast_arrays(p, t)
+    zone = np.asarray((p >= 22000.0) & (p <= 22800.0))
+    zone[zone] = np.abs(t[zone] - dividing_temperature(p[zone])) <= 0.15
+    return zone
 
 
 def inaccurate(p: Floats, t: Floats) -> Bools:
-    """Where density is not promised even to 1 %."""
-    return _around_dividing_line(p, t, 22054.0, 22074.0, kelvins=0.01)
+    """Where density misses 1 % or outlet temperature 0.2 K. These tables have no such zone."""
+    return np.zeros(np.broadcast(p, t).shape, dtype=np.bool_)
 
 
 def _state(p: Floats, t: Floats, want_vapor: bool) -> Sequence[Floats]:
     tables = grid.tables()
     p = _inside(p, MIN_PRESSURE, MAX_PRESSURE)
-    superheat = _inside(t, MIN_TEMPERATURE, MAX_TEMPERATURE) - (divide := dividing_temperature(p))
-    supercritical = p > CRITICAL_PRESSURE
-    crossed = superheat < 0 if want_vapor else superheat > 0
-    is_vapor = (crossed & supercritical) ^ want_vapor
-    depth = np.abs(superheat / _temperature_span(divide, is_vapor))
-    depth[crossed & ~supercritical & (depth > _ROUNDING)] = np.nan
+    divide = dividing_temperature(p)
+    superheat = _inside(t, MIN_TEMPERATURE, MAX_TEMPERATURE) - divide
+    is_vapor = np.where(p > CRITICAL_PRESSURE, superheat > 0, want_vapor)
+    depth = superheat / _temperature_span(divide, is_vapor)
+    depth = np.where(depth >= -_ROUNDING, depth * (depth > _SATURATED_DEPTH), np.nan)
 
     row = grid.pressure_position(p)
     start, span = _enthalpy_span(grid.along_edge(tables.edges, row), is_vapor)
@@ -115,7 +119,8 @@ def _state(p: Floats, t: Floats, want_vapor: bool) -> Sequence[Floats]:
     )
     density = np.exp(ln_density)
     gamma = np.square(sound_speed) * density / (1000 * p)
-    return density, start + (depth + lead) * span, gamma, sound_speed, np.exp(ln_viscosity)
+    enthalpy = start + _other_depth(depth, lead) * span
+    return density, enthalpy, gamma, sound_speed, np.exp(ln_viscosity)
 
 
 def _outlet(p: Floats, h: Floats) -> Sequence[Floats]:
@@ -132,7 +137,7 @@ def _outlet(p: Floats, h: Floats) -> Sequence[Floats]:
     depth = np.maximum((h - start) / span, 0.0)
     lead, ln_density, sound_speed = grid.within_side(tables.outlet, row, is_vapor, depth)
     divide = dividing_temperature(p)
-    temperature = divide + (depth + lead) * _temperature_span(divide, is_vapor)
+    temperature = divide + _other_depth(depth, lead) * _temperature_span(divide, is_vapor)
 
     latent_heat = np.maximum(dry - boiling, np.finfo(np.float64).tiny)
     fraction = np.clip((h - boiling) / latent_heat, 0.0, 1.0)
@@ -157,11 +162,9 @@ def _enthalpy_span(edges: Floats, is_vapor: Bools) -> tuple[Floats, Floats]:
     return start, np.where(is_vapor, hottest, coldest) - start
 
 
-def _around_dividing_line(p: Floats, t: Floats, low: float, high: float, kelvins: float) -> Bools:
-    p, t = np.broadcast_arrays(p, t)
-    zone = np.asarray((p >= low) & (p <= high))
-    zone[zone] = np.abs(t[zone] - dividing_temperature(p[zone])) <= kelvins
-    return zone
+def _other_depth(depth: Floats, lead: Floats) -> Floats:
+    """Interpolation error must not carry a state over the saturation line."""
+    return np.maximum(depth + lead, 0.0)
 
 
 def _inside(values: Floats, low: float, high: float) -> Floats:
