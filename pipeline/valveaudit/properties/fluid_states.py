@@ -1,0 +1,144 @@
+"""Properties of the named fluids, for arrays of mixed fluids.
+
+`index` holds `Fluid.index`, or -1 for no fluid. Units are kPa absolute, K, kg/m³, cP and m/s.
+What is unknown or outside the tables is NaN. Water is not here: it has its own tables.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from valveaudit.properties import fluid_grids
+from valveaudit.properties.fluid_grids import (
+    BUBBLE,
+    DEW,
+    GAS,
+    LIQUID,
+    VAPOR,
+    Flags,
+    Floats,
+    Indices,
+)
+
+# A pressure on the wrong side of saturation by up to this fraction gives the saturated state.
+SATURATION_BAND = 0.1
+
+_GAS_CONSTANT = 8314.462618  # J/(kmol K)
+# A handbook gravity holds to about 1 % this near its temperature (K) and up to this pressure.
+_GRAVITY_REACH = 15.0
+_GRAVITY_PRESSURE = 10_000.0
+_UNNAMED_GAS = -2
+_BLOCK_ROWS = 8192  # intermediates of this length stay in the processor's cache
+
+
+class LiquidState(NamedTuple):
+    density: Floats
+    viscosity: Floats
+    sound_speed: Floats
+    estimated: Flags  # the density is known, but not assuredly to 1 %
+
+
+class GasState(NamedTuple):
+    z: Floats
+    gamma: Floats
+    viscosity: Floats
+    sound_speed: Floats
+    estimated: Flags  # z is known, but not assuredly to 2 %
+
+
+def vapor_pressure(index: ArrayLike, t: ArrayLike) -> Floats:
+    """The bubble pressure, from the melting point up to but not at the critical temperature."""
+    return _in_blocks(_vapor_pressure, index, t)[0]
+
+
+def liquid(index: ArrayLike, p: ArrayLike, t: ArrayLike) -> LiquidState:
+    """Saturated or compressed liquid, below the critical temperature."""
+    return LiquidState(*_in_blocks(_liquid, index, p, t))
+
+
+def gas(index: ArrayLike, p: ArrayLike, t: ArrayLike) -> GasState:
+    """Vapour, gas or supercritical fluid.
+
+    `gamma` is the ideal-gas cp/cv, except above both the critical temperature and the critical
+    pressure, where it is the isentropic exponent w²ρ/p.
+    """
+    return GasState(*_in_blocks(_gas, index, p, t))
+
+
+def corresponding_states_z(
+    reduced_pressure: ArrayLike, reduced_temperature: ArrayLike
+) -> tuple[Floats, Flags]:
+    """Lee-Kesler z of a gas with acentric factor 0.1, and whether it holds for other light gases."""
+    state = gas(_UNNAMED_GAS, reduced_pressure, reduced_temperature)
+    return state.z, ~state.estimated & ~np.isnan(state.z)
+
+
+def _vapor_pressure(index: Indices, t: Floats) -> tuple[Floats]:
+    grids = fluid_grids.load()
+    return (grids.saturation_pressure(BUBBLE, index, t, grids.subcritical_u(index, t)),)
+
+
+def _liquid(index: Indices, p: Floats, t: Floats) -> tuple[NDArray[Any], ...]:
+    grids = fluid_grids.load()
+    u = grids.subcritical_u(index, t)
+    bubble = grids.saturation_pressure(BUBBLE, index, t, u)
+    p = np.where((p <= 0) | (p < bubble * (1 - SATURATION_BAND)), np.nan, p)
+    v = np.sqrt(np.maximum(p - bubble, 0) / grids.p_max[index])
+    values, estimated = grids.interpolate(LIQUID, index, u, v)
+    density = values[0].astype(np.float64)
+    rows = np.flatnonzero(grids.handbook_density[index] > 0)
+    density[rows], estimated[rows] = _handbook_density(index[rows], p[rows], t[rows])
+    return density, np.exp(values[1]), values[2], estimated & (density > 0)
+
+
+def _handbook_density(index: Indices, p: Floats, t: Floats) -> tuple[Floats, Flags]:
+    grids = fluid_grids.load()
+    t_max = np.fmin(grids.tc, grids.t_max)[index]
+    inside = (t >= grids.t_min[index]) & (t < t_max) & (p <= grids.p_max[index])
+    is_far = np.abs(t - grids.handbook_temperature[index]) > _GRAVITY_REACH
+    return np.where(inside, grids.handbook_density[index], np.nan), is_far | (p > _GRAVITY_PRESSURE)
+
+
+def _gas(index: Indices, p: Floats, t: Floats) -> tuple[NDArray[Any], ...]:
+    grids = fluid_grids.load()
+    p = np.where((p > 0) & (t >= grids.t_min[index]), p, np.nan)
+    is_vapor = t < grids.tc[index]
+    u, v = grids.supercritical_axes(index, p, t)
+    rows = np.flatnonzero(is_vapor)
+    u[rows], v[rows] = _vapor_axes(index[rows], p[rows], t[rows])
+    values, estimated = grids.interpolate(np.where(is_vapor, VAPOR, GAS), index, u, v)
+    z, ln_viscosity, exponent, ideal_gamma = values
+    gamma = np.where(~is_vapor & (p > grids.pc[index]), exponent, ideal_gamma)
+    sound_speed = np.sqrt(exponent * z * t * (_GAS_CONSTANT / grids.molar_mass)[index])
+    return z, gamma, np.exp(ln_viscosity), sound_speed, estimated & (z > 0)
+
+
+def _vapor_axes(index: Indices, p: Floats, t: Floats) -> tuple[Floats, Floats]:
+    grids = fluid_grids.load()
+    u = grids.subcritical_u(index, t)
+    margin = 1 - p / grids.saturation_pressure(DEW, index, t, u)
+    return u, np.sqrt(np.where(margin < -SATURATION_BAND, np.nan, np.maximum(margin, 0)))
+
+
+def _in_blocks(
+    look_up: Callable[..., tuple[NDArray[Any], ...]], index: ArrayLike, *state: ArrayLike
+) -> list[NDArray[Any]]:
+    """Apply a lookup block by block, and join its results as float64 or bool."""
+    columns = np.broadcast_arrays(
+        np.atleast_1d(np.asarray(index, np.intp)), *(np.asarray(x, np.float64) for x in state)
+    )
+    count = len(fluid_grids.load().tc)
+    results: list[NDArray[Any]] = []
+    for start in range(0, max(len(columns[0]), 1), _BLOCK_ROWS):
+        rows = slice(start, start + _BLOCK_ROWS)
+        fluids, *block = (column[rows] for column in columns)
+        with np.errstate(all="ignore"):
+            parts = look_up(fluids + count * (fluids < 0), *block)
+        results = results or [
+            np.empty(len(columns[0]), bool if part.dtype == bool else np.float64) for part in parts
+        ]
+        for result, part in zip(results, parts, strict=True):
+            result[rows] = part
+    return results
