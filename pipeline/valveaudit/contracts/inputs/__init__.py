@@ -1,0 +1,125 @@
+"""The registry of input columns: operating cases, catalogues and waivers."""
+
+from dataclasses import dataclass, replace
+
+from valveaudit.contracts import vocabulary as words
+from valveaudit.contracts.column import DATE, TEXT, Column, Range, Table, table
+from valveaudit.contracts.inputs.common import (
+    FACTOR,
+    FRACTION,
+    NOT_NEGATIVE,
+    POSITIVE,
+    PRESSURE,
+    PRESSURE_OR_ZERO,
+    SIZE,
+    also,
+)
+from valveaudit.contracts.inputs.equipment import CONSTRUCTION, OVERRIDES, PIPE, PNEUMATIC, VALVE
+from valveaudit.contracts.inputs.process import IDENTITY, PROCESS, PROPERTIES
+
+__all__ = [
+    "CASES",
+    "CATALOG",
+    "CONSTRUCTION",
+    "FACTOR",
+    "FRACTION",
+    "GROUPS",
+    "IDENTITY",
+    "INPUTS",
+    "NOT_NEGATIVE",
+    "OVERRIDES",
+    "PIPE",
+    "PNEUMATIC",
+    "POSITIVE",
+    "PRESSURE",
+    "PRESSURE_OR_ZERO",
+    "PROCESS",
+    "PROPERTIES",
+    "REGISTER",
+    "SIZE",
+    "VALVE",
+    "WAIVERS",
+    "TableKind",
+]
+
+GROUPS = {
+    "Identity": IDENTITY,
+    "Process": PROCESS,
+    "Properties": PROPERTIES,
+    "Valve": VALVE,
+    "Pneumatic valve": PNEUMATIC,
+    "Pipe": PIPE,
+    "Construction": CONSTRUCTION,
+    "Per row overrides": OVERRIDES,
+}
+INPUTS: Table = {name: column for group in GROUPS.values() for name, column in group.items()}
+
+
+@dataclass(frozen=True)
+class TableKind:
+    """A kind of table that the reader can be asked for."""
+
+    name: str
+    columns: Table
+    one_of: tuple[tuple[str, ...], ...] = ()
+    """Groups of columns of which the table needs at least one."""
+
+
+CASES = TableKind("valve list", INPUTS, one_of=(("flow", "heated_water_flow"), ("p2", "dp")))
+REGISTER = TableKind("register", INPUTS | {"p1": replace(INPUTS["p1"], required=False)})
+CATALOG = TableKind(
+    "catalogue",
+    table(
+        replace(VALVE["model"], required=True),
+        VALVE["style"],
+        replace(VALVE["valve_size"], required=True),
+        Column(
+            "travel_pct",
+            "Travel at this point",
+            unit="%",
+            range=Range(0, 100, low_allowed=True),
+            required=True,
+            aliases=also("travel, opening, 開度"),
+        ),
+        Column("cv", "Cv at this travel", range=NOT_NEGATIVE, required=True),
+        *(VALVE[name] for name in ("fl", "xt", "fd", "kc")),
+    ),
+)
+WAIVERS = TableKind(
+    "waiver list",
+    table(
+        IDENTITY["tag"],
+        Column(
+            "code",
+            "The finding to waive",
+            TEXT,
+            choices=tuple(words.CODES),
+            required=True,
+            aliases=also("finding, finding code"),
+        ),
+        Column(
+            "case",
+            "The case to waive it in; blank for all",
+            TEXT,
+            aliases=also(
+                "operating case, case name, process case, condition, operating condition, "
+                "scenario, ケース, 運転条件, 条件, betriebsfall"
+            ),
+        ),
+        Column(
+            "reason",
+            "Why the finding is accepted",
+            TEXT,
+            required=True,
+            aliases=also("justification"),
+        ),
+        Column(
+            "expiry",
+            "Last day on which the waiver holds",
+            DATE,
+            required=True,
+            aliases=also("expires, expiry date, valid until"),
+        ),
+        Column("worst_value", "Worst value accepted, in the unit of the finding's value"),
+    ),
+)

@@ -1,0 +1,75 @@
+"""Rows that have been read: their values, their faults and their cells as typed."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from valveaudit.contracts.column import DATE, TIME
+from valveaudit.ingest.arrange import unit_texts
+from valveaudit.ingest.cells import as_text, repeated
+from valveaudit.ingest.convert import Typed
+from valveaudit.ingest.words import PADDING
+
+
+@dataclass(frozen=True)
+class Batch:
+    source: str
+    values: pl.DataFrame
+    """`source_row` and the columns provided, in base units."""
+    carried: pl.DataFrame
+    faults: pl.DataFrame
+    """`row` (an index into `values`), `column`, `problem` and `remedy`."""
+    cells: pl.DataFrame
+    as_typed: dict[str, Typed]
+    register: "Batch | None" = None
+    register_rows: pl.Series | None = None
+    taken: dict[str, pl.Series] = field(default_factory=dict)
+    """For each column of the register, the rows that use it."""
+
+    def typed(self, column: str, rows: pl.Series | None = None) -> pl.Series:
+        """The cells as typed, each followed by the unit of its header or unit column."""
+        own = self._own_text(column, rows)
+        if column not in self.taken or self.register is None or self.register_rows is None:
+            return own
+        theirs = self.register.typed(column, _some(self.register_rows, rows))
+        return theirs.zip_with(_some(self.taken[column], rows), own)
+
+    def from_register(self, column: str) -> pl.Series:
+        if column in self.taken:
+            return self.taken[column].alias(column)
+        return repeated(False, self.values.height, pl.Boolean).alias(column)
+
+    def _own_text(self, column: str, rows: pl.Series | None) -> pl.Series:
+        if column not in self.as_typed:
+            height = self.values.height if rows is None else rows.len()
+            return repeated(None, height, pl.String).alias(column)
+        typed = some_rows(self.as_typed[column], rows)
+        frame = pl.DataFrame({"cell": as_text(typed.cells), "unit": unit_texts(typed)})
+        cell, unit = (pl.col(name).str.strip_chars(PADDING) for name in frame.columns)
+        is_bare = cell.str.contains(r"^[\d\s.,'+−-]*\d[.,]?([eE][+-]?\d+)?$")
+        text = pl.when(is_bare & unit.is_not_null()).then(cell + " " + unit)
+        return frame.select(text.when(cell != "").then(cell).alias(column)).to_series()
+
+
+def some_rows(typed: Typed, rows: pl.Series | None) -> Typed:
+    units = None if typed.units is None else _some(typed.units, rows)
+    return Typed(_some(typed.cells, rows), units, typed.header_unit)
+
+
+def portable(cells: pl.Series) -> pl.Series:
+    """A carried column in the nearest type that every consumer of our tables can read."""
+    dtype = cells.dtype
+    if dtype in (pl.String, pl.Boolean, pl.Int32, pl.Int64, DATE):
+        return cells
+    if dtype in (pl.Int8, pl.Int16, pl.UInt8, pl.UInt16):
+        return cells.cast(pl.Int32)
+    if dtype == pl.UInt32:
+        return cells.cast(pl.Int64)
+    if dtype.is_float() or dtype.is_decimal():
+        numbers = cells.cast(pl.Float64)
+        return numbers.set(~numbers.is_finite().fill_null(True), None)
+    return cells.cast(TIME) if dtype == pl.Datetime else as_text(cells)
+
+
+def _some(series: pl.Series, rows: pl.Series | None) -> pl.Series:
+    return series if rows is None else series.gather(rows)

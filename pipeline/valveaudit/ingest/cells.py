@@ -1,0 +1,171 @@
+"""Raw cells, as every format hands them over, and the faults found in them.
+
+A frame of cells names its columns by position ("0", "1", ...) and has `source_row`.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol, Self
+
+import polars as pl
+
+from valveaudit.errors import InputError
+
+ROW = "source_row"
+SURPLUS = "surplus_cells"
+"""Present if a row is ragged: how many more cells it has than it should; negative if fewer."""
+
+SAMPLE_ROWS = 500
+_WINDOW_ROWS = 100_000
+FAULTS = pl.Schema(
+    {"row": pl.UInt32(), "column": pl.String(), "problem": pl.String(), "remedy": pl.String()}
+)
+
+
+class Problem(NamedTuple):
+    problem: str
+    remedy: str
+
+
+class Fault(NamedTuple):
+    rows: pl.Series
+    problem: Problem
+
+
+class Piece(Protocol):
+    """Some consecutive rows of a table. Small, picklable and without state."""
+
+    @property
+    def rows(self) -> int: ...
+
+    def load(self, positions: Sequence[int]) -> pl.DataFrame: ...
+
+
+class Body(Protocol):
+    """The data rows of a table."""
+
+    def pieces(self, rows: int) -> Sequence[Piece]: ...
+
+
+@dataclass(frozen=True)
+class HeldRows:
+    """Rows in memory: both a body and a piece."""
+
+    cells: pl.DataFrame
+
+    @property
+    def rows(self) -> int:
+        return self.cells.height
+
+    def load(self, positions: Sequence[int]) -> pl.DataFrame:
+        extra = [name for name in (ROW, SURPLUS) if name in self.cells]
+        return self.cells[[*map(str, positions), *extra]]
+
+    def pieces(self, rows: int) -> list["HeldRows"]:
+        return [HeldRows(part) for part in self.cells.iter_slices(rows)]
+
+
+@dataclass(frozen=True)
+class Contents:
+    """An opened table, before any cell is interpreted."""
+
+    body: Body
+    sample: pl.DataFrame
+    """The first rows, with every column."""
+    facts: dict[str, Any]
+    skipped: dict[str, int] = field(default_factory=dict)
+    usual_decimal: str | None = "."
+    """The decimal mark that the format implies when the cells give no evidence."""
+    decimal: str | None = None
+    """The decimal mark, where the format has settled it already."""
+
+    def windows(self, positions: Sequence[int]) -> Iterator[pl.DataFrame]:
+        """All rows in growing portions, for a search that mostly ends in the first."""
+        yield self.sample
+        seen = self.sample[ROW].max()
+        if self.facts["rows"] > self.sample.height:
+            for piece in self.body.pieces(_WINDOW_ROWS):
+                yield piece.load(positions).filter(pl.col(ROW) > (seen or 0))
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    """A file that is read in several visits, and so must stay as it is."""
+
+    path: Path
+    size: int
+    modified: int
+
+    @classmethod
+    def at(cls, path: Path) -> Self:
+        status = path.stat()
+        return cls(path.absolute(), status.st_size, status.st_mtime_ns)
+
+    def unchanged_path(self) -> Path:
+        if self != self.at(self.path):
+            raise InputError("it changed while it was being read. Run again once it is complete.")
+        return self.path
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """Cells of any type as a person would have typed them."""
+    dtype = cells.dtype
+    if dtype == pl.String:
+        return cells
+    if dtype.is_float():
+        return cells.cast(pl.String).str.strip_suffix(".0")
+    if dtype == pl.Duration:
+        return cells.dt.to_string("iso")
+    if dtype == pl.Binary:
+        try:
+            return cells.cast(pl.String)
+        except pl.exceptions.PolarsError:
+            return cells.bin.encode("hex")
+    if dtype.is_nested():
+        wrapped = cells.to_frame("v").select(pl.struct("v").struct.json_encode()).to_series()
+        text = wrapped.str.strip_prefix('{"v":').str.strip_suffix("}")
+        return text.set(cells.is_null(), None)
+    return cells.cast(pl.String)
+
+
+def repeated(value: object, rows: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
+    return pl.Series([value], dtype=dtype).new_from_index(0, rows)
+
+
+def distinct(text: pl.Series) -> list[str]:
+    """The different texts of a column, without null."""
+    if text.null_count() == text.len():
+        return []
+    if text[0] == text[-1] and text.null_count() == 0 and (text == text[0]).all():
+        return [text[0]]
+    return text.unique().drop_nulls().to_list()
+
+
+def positions_in(text: pl.Series, known: list[str]) -> pl.Series:
+    """For each cell its index in `known`, which is `distinct(text)`; for null one past the end."""
+    if len(known) <= 1:
+        return text.is_null().cast(pl.UInt32) * len(known)
+    return text.cast(pl.Enum(known)).to_physical().cast(pl.UInt32).fill_null(len(known))
+
+
+def faults_of(answers: Sequence[object], positions: pl.Series) -> list[Fault]:
+    """The rows whose answer is a problem."""
+    by_problem: dict[Problem, list[int]] = {}
+    for index, answer in enumerate(answers):
+        if isinstance(answer, Problem):
+            by_problem.setdefault(answer, []).append(index)
+    return [
+        Fault(positions.is_in(indexes).arg_true(), problem)
+        for problem, indexes in by_problem.items()
+    ]
+
+
+def fault_table(column: str, faults: Sequence[Fault]) -> list[pl.DataFrame]:
+    return [
+        rows.cast(pl.UInt32)
+        .to_frame("row")
+        .with_columns(column=pl.lit(column), problem=pl.lit(problem), remedy=pl.lit(remedy))
+        for rows, (problem, remedy) in faults
+        if rows.len()
+    ]

@@ -1,0 +1,205 @@
+"""CSV and TSV files: the dialect, the header, and an index of blocks from one pass."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from valveaudit.errors import InputError, SettingsError
+from valveaudit.ingest import csv_blocks
+from valveaudit.ingest.cells import ROW, SAMPLE_ROWS, SURPLUS, Body, Contents, HeldRows, StoredFile
+from valveaudit.ingest.csv_blocks import Dialect, Records, decoded, parse, scan, split
+from valveaudit.ingest.encoding import detect_encoding
+from valveaudit.ingest.header_rows import Header, find_header
+from valveaudit.ingest.headers import HeaderReader
+from valveaudit.ingest.layout import REJECT_COLUMNS, Layout, lay_out
+from valveaudit.ingest.limits import HEADER_SEARCH_ROWS
+from valveaudit.ingest.merged_tags import fill_merged_tags
+from valveaudit.ingest.skipped_rows import RowSorter
+from valveaudit.settings import Input
+
+_SEPARATORS = ",;\t|"
+_HEAD_BYTES = 1 << 19
+
+
+class Block(NamedTuple):
+    start: int
+    length: int
+    line: int
+    rows: int
+    """Data rows, without the skipped ones."""
+    skipped: tuple[int, ...]
+    plain: bool
+
+
+@dataclass(frozen=True)
+class CsvRows:
+    """`rows` data rows of some blocks, from the `start`th on: both a body and a piece."""
+
+    file: StoredFile
+    dialect: Dialect
+    blocks: tuple[Block, ...]
+    start: int
+    rows: int
+
+    def load(self, positions: Sequence[int]) -> pl.DataFrame:
+        parts = []
+        with self.file.unchanged_path().open("rb") as stream:
+            for block in self.blocks:
+                stream.seek(block.start)
+                data = decoded(stream.read(block.length), self.dialect.encoding, block.line)
+                parts.append(self._cells(block, data, positions))
+        cells = pl.concat(parts, how="diagonal").slice(self.start, self.rows).rechunk()
+        return cells.with_columns(pl.col(SURPLUS).fill_null(0)) if SURPLUS in cells else cells
+
+    def pieces(self, rows: int) -> list["CsvRows"]:
+        """Whole blocks where they fit, so that none is parsed twice."""
+        groups: list[CsvRows] = []
+        for block in self.blocks:
+            if groups and (last := groups[-1]).rows + block.rows <= rows:
+                groups[-1] = replace(
+                    last, blocks=(*last.blocks, block), rows=last.rows + block.rows
+                )
+            else:
+                groups.append(replace(self, blocks=(block,), rows=block.rows))
+        return [
+            replace(group, start=start, rows=min(rows, group.rows - start))
+            for group in groups
+            for start in range(0, group.rows, rows)
+        ]
+
+    def _cells(self, block: Block, data: bytes, positions: Sequence[int]) -> pl.DataFrame:
+        if block.plain:
+            cells = parse(data, self.dialect.separator, self.dialect.width, positions)
+            return cells.with_columns(pl.int_range(pl.len()).add(block.line).alias(ROW))
+        cells = split(data, self.dialect, block.line).cells(self.dialect, positions)
+        return cells.filter(~pl.col(ROW).is_in(block.skipped))
+
+
+class _Head(NamedTuple):
+    separator: str
+    header: Header
+    rows: list[list[str]]
+    records: Records
+
+
+def open_csv(path: Path, options: Input, headers: HeaderReader) -> tuple[Layout, Contents]:
+    file = StoredFile.at(path)
+    encoding, mark = detect_encoding(path, options.encoding)
+    text = _first_lines(file, encoding, mark)
+    head = _best_head(text, options.separator, headers)
+    header, lines = head.header, [*head.records.lines, head.records.next_line]
+    dialect = _dialect(head, encoding)
+    line = int(lines[header.end])
+    above = b"".join(text.splitlines(keepends=True)[: line - 1])
+    start = mark + len(above.decode().encode(encoding))
+
+    texts = header.texts + [""] * (dialect.width - len(header.texts))
+    sorter = RowSorter(lay_out(texts, headers), head.rows[: header.end], header.first)
+    blocks, sample = _index(file, dialect, start, line, sorter)
+    rows = sum(block.rows for block in blocks)
+    body: Body = CsvRows(file, dialect, tuple(blocks), 0, rows)
+    facts: dict[str, object] = {
+        "format": "csv",
+        "encoding": encoding,
+        "separator": dialect.separator,
+    }
+    facts |= {"header_row": int(lines[header.first]), "rows": rows}
+    empty = []
+    if len(blocks) <= 1 and sample.width > 1:
+        empty = [at for at in range(dialect.width) if sample[str(at)].null_count() == rows]
+        if (filled := fill_merged_tags(sample, sorter.layout)) is not None:
+            facts["filled_tags"] = filled[1]
+            sample, body = filled[0], HeldRows(filled[0])
+    usual = "." if dialect.separator == "," else None
+    contents = Contents(body, sample.head(SAMPLE_ROWS), facts, dict(sorter.counts), usual)
+    return lay_out(texts, headers, empty), contents
+
+
+def _first_lines(file: StoredFile, encoding: str, mark: int) -> bytes:
+    with file.path.open("rb") as stream:
+        stream.seek(mark)
+        raw = stream.read(_HEAD_BYTES)
+    if mark + len(raw) < file.size:
+        raw = raw[: csv_blocks.after_last_line(raw, encoding)]
+        if not raw:
+            raise InputError(
+                f"row 1 is longer than the limit of {_HEAD_BYTES:,} bytes. Is it a table?"
+            )
+    return b"".join(decoded(raw, encoding, 1).splitlines(keepends=True)[: 2 * HEADER_SEARCH_ROWS])
+
+
+def _best_head(text: bytes, stated: str | None, headers: HeaderReader) -> _Head:
+    """The separator is the one under which the most headers make sense."""
+    if stated and (not stated.isascii() or stated in '"\r\n\0' or stated.isalnum()):
+        raise SettingsError(f"Setting 'input.separator': {stated!r} cannot separate cells.")
+    if re.match(rb'\s*(<[?!a-zA-Z]|\{\s*"|\[\s*\{)', text):
+        raise InputError("it holds HTML, XML or JSON, not a table. Save it as CSV or .xlsx.")
+    # Our own file of rejected rows has commas, whatever the settings say of the others.
+    is_ours = REJECT_COLUMNS[1].encode() in text.partition(b"\n")[0]
+    present = [each for each in _SEPARATORS if each.encode() in text] or [","]
+    heads, errors = [], []
+    for separator in [stated] if stated and not is_ours else present:
+        try:
+            heads += _head(text, separator, headers)
+        except InputError as error:
+            errors.append(error)
+    if not heads:
+        raise errors[0] if errors else InputError("it has no header and no rows. Export it again.")
+    return max(heads, key=lambda head: (head.header.score, len(head.header.texts)))
+
+
+def _head(text: bytes, separator: str, headers: HeaderReader) -> Iterator[_Head]:
+    records = split(text, Dialect("utf-8", separator), 1, is_last=False)
+    if not len(records.lines):
+        split(text, Dialect("utf-8", separator), 1)  # names the open quote, if that is why
+        return
+    width = int(records.counts.max())
+    cells = records.cells(Dialect("utf-8", separator, width, (width,)), range(width))
+    rows = [
+        [cell or "" for cell in row[:count]]
+        for row, count in zip(cells.head(HEADER_SEARCH_ROWS).rows(), records.counts, strict=False)
+    ]
+    if header := find_header(rows, headers):
+        yield _Head(separator, header, rows, records)
+
+
+def _dialect(head: _Head, encoding: str) -> Dialect:
+    """Rows have as many cells as the header, but for empty ones at the end of all of them."""
+    texts = head.header.texts
+    named = max(at + 1 for at, text in enumerate(texts) if text or not at)
+    below = [row for row in head.rows[head.header.end :] if sum(map(bool, row)) > 2]
+    usual = Counter(map(len, below)).most_common(1)[0][0] if below else len(texts)
+    padded = not any(any(row[len(texts) :]) for row in below if len(row) == usual)
+    # In a comma file, one more cell in most rows could as well be an unquoted decimal comma.
+    if usual > len(texts) and head.separator == "," and any(len(row) < usual for row in below):
+        padded = False
+    if usual < named or not padded:
+        usual = len(texts)
+    counts = (usual, len(texts)) if usual != len(texts) else (usual,)
+    return Dialect(encoding, head.separator, max(counts), counts)
+
+
+def _index(
+    file: StoredFile, dialect: Dialect, start: int, line: int, sorter: RowSorter
+) -> tuple[list[Block], pl.DataFrame]:
+    """The blocks that hold data, and the cells of the first."""
+    every = range(dialect.width)
+    blocks: list[Block] = []
+    first = pl.DataFrame(schema={**dict.fromkeys(map(str, every), pl.String), ROW: pl.Int64})
+    for at, length, records in scan(file, dialect, start, line, csv_blocks.BLOCK_BYTES):
+        skipped: list[int] = []
+        if not blocks or not sorter.all_are_data(records.cells(dialect, sorter.probes)):
+            cells = records.cells(dialect, every)
+            skipped = sorter.skipped(cells)
+            if not blocks:
+                first = cells.filter(~pl.col(ROW).is_in(skipped)) if skipped else cells
+        plain = records.plain and not skipped and bool(np.all(records.counts == dialect.width))
+        if rows := len(records.lines) - len(skipped):
+            blocks.append(Block(at, length, int(records.lines[0]), rows, tuple(skipped), plain))
+    return blocks, first

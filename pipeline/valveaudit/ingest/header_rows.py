@@ -1,0 +1,149 @@
+"""Where the header stands among a table's first rows, and one flat header for each column."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from valveaudit.ingest.headers import (
+    IGNORE,
+    OTHER_SUBJECT,
+    UNIT_WORDS,
+    HeaderReader,
+    bare_unit,
+    case_named,
+    is_any_unit,
+    name_key,
+)
+from valveaudit.ingest.words import BLANKS, PADDING, fold
+
+Row = Sequence[str]
+_CONVINCING = 4
+_MOST_ROWS_BELOW = 3
+_NUMERIC = re.compile(r"[+-]?[0-9.,]*[0-9]([eE][+-]?[0-9]+)?( .*)?")
+
+
+class Header(NamedTuple):
+    first: int
+    """Index of its first row."""
+    end: int
+    """Index of the first row after it."""
+    texts: list[str]
+    score: int
+
+
+def find_header(rows: Sequence[Row], reader: HeaderReader) -> Header | None:
+    """The first convincing header, or else the best; None if all rows are empty."""
+    rows = [[cell.strip(PADDING) for cell in row] for row in rows]
+    best: Header | None = None
+    for index, row in enumerate(rows):
+        if not any(row) or (best and _has_numbers(row)):
+            continue
+        header = _grown(rows, index, reader)
+        if not best or _rank(header) > _rank(best):
+            best = header
+        if best.score >= _CONVINCING and _has_required(best, reader):
+            break
+    return best
+
+
+def _rank(header: Header) -> tuple[int, bool]:
+    return header.score, sum(map(bool, header.texts)) > 2
+
+
+def _has_required(header: Header, reader: HeaderReader) -> bool:
+    found = {meaning.column for text in header.texts if (meaning := reader.meaning(text))}
+    return all(name in found for name, column in reader.kind.columns.items() if column.required)
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(_NUMERIC.fullmatch(cell) for cell in row)
+
+
+def _grown(rows: Sequence[Row], index: int, reader: HeaderReader) -> Header:
+    """The header that starts with this row, with the rows below that belong to it."""
+    header = _flattened(rows, index, index + 1, reader)
+    if sum(map(bool, rows[index])) < 2 and not case_named("".join(rows[index])):
+        return header
+    for end in range(index + 2, min(index + 1 + _MOST_ROWS_BELOW, len(rows)) + 1):
+        row = rows[end - 1]
+        if _has_numbers(row) or not any(row) or _names_a_valve(row, header, reader):
+            break
+        taller = _flattened(rows, index, end, reader)
+        if taller.score <= header.score and not _only_qualifies(row):
+            break
+        header = taller
+    below = _flattened(rows, index + 1, header.end, reader) if header.end > index + 1 else None
+    # A row that adds nothing to the rows below it is a title.
+    titles = not any(OTHER_SUBJECT.fullmatch(fold(cell).split(" ")[0]) for cell in rows[index])
+    return below if below and below.score >= header.score and titles else header
+
+
+def _names_a_valve(row: Row, header: Header, reader: HeaderReader) -> bool:
+    for text, cell in zip(header.texts, row, strict=False):
+        meaning = reader.meaning(text)
+        if meaning and meaning.column in ("tag", "model") and re.search("[0-9]", cell):
+            return True
+    return False
+
+
+def _only_qualifies(row: Row) -> bool:
+    """Whether the row is mostly units and case names, and so no data."""
+    cells = [cell for cell in row if fold(cell) not in BLANKS]
+    known = sum(bool(case_named(cell)) or is_any_unit(cell) for cell in cells)
+    return known > len(cells) * 0.6
+
+
+def _flattened(rows: Sequence[Row], first: int, end: int, reader: HeaderReader) -> Header:
+    width = max((len(row) for row in rows[first:end]), default=0)
+    block = [[*row, *[""] * (width - len(row))] for row in rows[first:end]]
+    texts = [
+        _joined(own, spread, reader)
+        for own, spread in zip(zip(*block, strict=True), _spread(block), strict=True)
+    ]
+    meanings = [m for text in texts if (m := reader.meaning(text)) and m.column not in ("", IGNORE)]
+    different = {(m.column, m.case, m.holds_units) for m in meanings}
+    score = len(different) + sum(m.unit is not None for m in meanings)
+    return Header(first, end, texts, score)
+
+
+def _spread(block: list[list[str]]) -> list[list[str]]:
+    """Each column's parts, with a merged cell's text carried over the columns that it spans."""
+    columns: list[list[str]] = []
+    for own in zip(*block, strict=True):
+        parts = list(own)
+        for level, part in enumerate(own):
+            if not columns or (part and part != columns[-1][level]):
+                break
+            under_case = any(case_named(each) for each in own[:level] + own[level + 1 :])
+            if not part and (any(own[level + 1 :]) or under_case):
+                parts[level] = columns[-1][level]
+        # A unit merged over min, normal and max stands below them.
+        if columns and parts[0] == columns[-1][0] and any(case_named(each) for each in own):
+            parts = [part or left for part, left in zip(parts, columns[-1], strict=True)]
+        columns.append(parts)
+    return columns
+
+
+def _joined(own: Sequence[str], spread: Sequence[str], reader: HeaderReader) -> str:
+    if len(own) == 1:
+        return own[0]
+    whole = _text(spread)
+    if reader.meaning(whole):
+        return whole
+    parts = [part for part in dict.fromkeys(spread) if part]
+    # The upper rows may only group the columns, as "Process data" does.
+    for start in range(1, len(parts)):
+        if OTHER_SUBJECT.search(fold(parts[start - 1])):
+            return whole
+        if reader.meaning(text := _text(parts[start:])):
+            return text
+    return whole if any(case_named(part) for part in spread) else _text(own)
+
+
+def _text(parts: Sequence[str]) -> str:
+    filled = [part for part in dict.fromkeys(parts) if fold(bare_unit(part)) not in BLANKS]
+    if len(filled) > 1 and name_key(filled[0]) == "tag" and name_key(filled[-1]) in UNIT_WORDS:
+        filled.pop()  # the label of a row of units
+    units = [part for part in filled[1:] if is_any_unit(part) or part[0] in "(["]
+    names = [part for part in filled if part not in units]
+    return " ".join([*names, *(f"[{bare_unit(unit)}]" for unit in units)])

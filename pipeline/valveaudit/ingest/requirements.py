@@ -1,0 +1,120 @@
+"""What a table must state before any row is worth reading."""
+
+import re
+from collections.abc import Collection, Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import polars as pl
+
+from valveaudit.contracts.column import NUMBER
+from valveaudit.contracts.inputs import CASES, CATALOG, WAIVERS, TableKind
+from valveaudit.errors import SettingsError
+from valveaudit.ingest.headers import IGNORE, HeaderReader
+from valveaudit.ingest.layout import Field, Layout
+from valveaudit.ingest.units import EXAMPLES, NO_REFERENCE, is_unit
+from valveaudit.ingest.words import choice, fold
+from valveaudit.settings import Input
+from valveaudit.text import did_you_mean
+
+_EVERY_COLUMN = CATALOG.columns | WAIVERS.columns | CASES.columns
+_NORMAL_VOLUME = re.compile(r"m3/hr? ?[(\[]nor")
+
+
+class Objection(NamedTuple):
+    """A reason to refuse a table, and perhaps a setting that would answer it."""
+
+    reason: str
+    section: str = ""
+    key: str = ""
+    value: str = ""
+
+
+def check_settings(options: Input) -> None:
+    if options.columns:
+        reader = HeaderReader(TableKind("any table", _EVERY_COLUMN), {})
+        for header, target in options.columns.items():
+            if target != IGNORE and not reader.unmapped_meaning(target):
+                raise _unknown(f'input.columns."{header}"', target, [*_EVERY_COLUMN, IGNORE])
+    for name, unit in options.units.items():
+        if name not in _EVERY_COLUMN:
+            raise _unknown("input.units", name, _EVERY_COLUMN)
+        if not is_unit(unit, _EVERY_COLUMN[name]):
+            raise SettingsError(f"Setting 'input.units.{name}': '{unit}' is no unit of {name}.")
+    for name, mapping in options.values.items():
+        _check_values(name, mapping.values())
+    try:
+        pl.Series([0], dtype=pl.Datetime("us")).dt.replace_time_zone(options.timezone or "?")
+    except pl.exceptions.PolarsError:
+        raise SettingsError(
+            f"Setting 'input.timezone': '{options.timezone}' is no time zone. "
+            "Use a name such as Europe/Berlin or UTC."
+        ) from None
+
+
+def header_objections(
+    layout: Layout, provided: Collection[str], drop_is_assumed: bool
+) -> Iterator[Objection]:
+    """`provided` includes the register's columns."""
+    kind = layout.kind
+    required = [(name,) for name, column in kind.columns.items() if column.required]
+    for group in (*required, *kind.one_of):
+        waived = drop_is_assumed and "dp" in group
+        if not waived and not any(name in provided for name in group):
+            yield Objection(
+                f"the {kind.name} has no column {' or '.join(group)}. "
+                "Add it, or map a header to it under input.columns in the settings."
+            )
+    for first, second in combinations(layout.having("value") + layout.having("unit"), 2):
+        same_case = first.case == second.case or None in (first.case, second.case)
+        if same_case and (first.column, first.role) == (second.column, second.role):
+            yield _doubled(first, second)
+    for field in layout.having("value"):
+        if len(layout.cases) == 1 and _NORMAL_VOLUME.search(fold(field.header)):
+            reason = f"{place(field)} may be the normal case or a normal volume. Say which."
+            yield Objection(reason, "input.columns", field.header, f"{field.column} [Nm3/h]")
+
+
+def unit_objection(
+    field: Field, layout: Layout, where: str, problem: str, remedy: str
+) -> Objection:
+    reason = f"{where}{place(field)} {problem}. {remedy}"
+    if problem == NO_REFERENCE.problem:
+        return Objection(reason, "input", "pressure_reference", "gauge or absolute?")
+    examples = EXAMPLES.get(layout.kind.columns[field.column].quantity or "", ())
+    return Objection(reason, "input.units", field.column, f"{' or '.join(examples[:3])}?")
+
+
+def place(field: Field) -> str:
+    meant = "" if field.header == field.column else f" ({field.column})"
+    return f"column '{field.header}'{meant}"
+
+
+def _doubled(first: Field, second: Field) -> Objection:
+    meaning = f"the unit of {first.column}" if first.role == "unit" else first.column
+    reason = (
+        f"columns {first.position + 1} '{first.header}' and {second.position + 1} "
+        f"'{second.header}' both mean {meaning}. Rename or delete one"
+    )
+    if fold(first.header) == fold(second.header):
+        return Objection(f"{reason}.")
+    return Objection(f'{reason}, or map it to "ignore".', "input.columns", second.header, IGNORE)
+
+
+def _check_values(name: str, targets: Collection[str]) -> None:
+    units = [f"{each}_unit" for each, column in _EVERY_COLUMN.items() if column.dtype == NUMBER]
+    if name not in _EVERY_COLUMN and name not in units:
+        raise _unknown("input.values", name, [*_EVERY_COLUMN, *units])
+    column = _EVERY_COLUMN.get(name)
+    for target in targets:
+        if target and column and column.choices and not isinstance(choice(target, column), str):
+            raise SettingsError(
+                f"Setting 'input.values.{name}': '{target}' is not one of "
+                f"{', '.join(column.choices)}."
+            )
+
+
+def _unknown(setting: str, name: str, known: Collection[str]) -> SettingsError:
+    return SettingsError(
+        f"Setting '{setting}': '{name}' is no column{did_you_mean(name, known)}. Correct it."
+    )

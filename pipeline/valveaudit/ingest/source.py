@@ -1,0 +1,178 @@
+"""An opened table, and the chunks in which it is read."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from uuid import uuid4
+
+import polars as pl
+
+from valveaudit.contracts.column import NUMBER
+from valveaudit.errors import InputError
+from valveaudit.ingest.arrange import arrange, positions_for
+from valveaudit.ingest.batch import Batch, portable
+from valveaudit.ingest.cells import FAULTS, ROW, SURPLUS, Body, Fault, Piece, Problem, fault_table
+from valveaudit.ingest.convert import Converter
+from valveaudit.ingest.layout import Layout, free_names
+from valveaudit.ingest.register import KEYS, Register
+from valveaudit.ingest.unusable import Description, UnusableTableError
+
+TOO_MANY_CELLS = Problem(
+    "is in a row with more cells than the header",
+    "Put quotes around any cell that holds the separator, and check each cell's column.",
+)
+TOO_FEW_CELLS = Problem(
+    "is in a row with fewer cells than the header",
+    "Add the missing cells, empty ones included, and check each cell's column.",
+)
+_WHOLE_TABLE = 1 << 31
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Everything needed to turn a table's cells into a batch."""
+
+    name: str
+    layout: Layout
+    converter: Converter
+    register: "Source | None" = None
+
+    @property
+    def register_names(self) -> list[str]:
+        """The names under which the register's carried columns join this table's."""
+        own = (field.column for field in self.layout.having("carried"))
+        return free_names(self.register.carried, own) if self.register else []
+
+    def read(self, cells: pl.DataFrame) -> Batch:
+        batch, rows = self._own(cells, self.layout.columns)
+        carried = [
+            portable(batch.cells[f.key]).alias(f.column) for f in self.layout.having("carried")
+        ]
+        batch = replace(batch, carried=pl.DataFrame(carried))
+        if self.register and rows is not None:
+            batch = _loaded(self.register).joined(batch, rows, self.register_names)
+        if SURPLUS in batch.cells:
+            batch = replace(batch, faults=self._with_ragged_rows(batch))
+        return replace(batch, faults=batch.faults.sort("row", maintain_order=True))
+
+    def some(self, cells: pl.DataFrame, columns: Sequence[str]) -> Batch:
+        """Only these of the table's own columns."""
+        return self._own(cells, columns)[0]
+
+    def _own(self, cells: pl.DataFrame, columns: Sequence[str]) -> tuple[Batch, pl.Series | None]:
+        cells, typed = arrange(cells, self.layout, columns)
+        values, faults = {ROW: cells[ROW]}, [FAULTS.to_frame()]
+        needs_register = any(name not in KEYS for name in columns) or columns is self.layout.columns
+        register = _loaded(self.register) if self.register and needs_register else None
+        rows = None
+        for name in columns:  # the tag comes first
+            column = self.layout.kind.columns[name]
+            if register and rows is not None:
+                typed[name] = register.with_units(typed[name], name, rows)
+            values[name], found, kinds = self.converter.convert(typed[name], column)
+            if kinds is not None:
+                values[f"{name}_kind"] = kinds
+            if register and name == "tag":
+                rows, found = register.find(values[name])
+            elif rows is not None and rows.null_count() and column.quantity:
+                found = _unless_unit_is_in_register(found, rows)
+            faults += fault_table(name, found)
+        batch = Batch(
+            self.name, pl.DataFrame(values), pl.DataFrame(), pl.concat(faults), cells, typed
+        )
+        return batch, rows
+
+    def _with_ragged_rows(self, batch: Batch) -> pl.DataFrame:
+        """One fault for a ragged row: its other cells may stand in the wrong columns."""
+        surplus = batch.cells[SURPLUS]
+        ragged = [
+            Fault((surplus > 0).arg_true(), TOO_MANY_CELLS),
+            Fault((surplus < 0).arg_true(), TOO_FEW_CELLS),
+        ]
+        others = batch.faults.filter(surplus.gather(batch.faults["row"]) == 0)
+        return pl.concat([others, *fault_table(self.layout.columns[0], ragged)])
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive rows of a source. Any thread, or any process that sees the file, can read it."""
+
+    rows: int
+    piece: Piece
+    reader: Reader
+
+    def keys(self) -> pl.DataFrame:
+        """Only tag, case and timestamp, as `read` gives them."""
+        layout = self.reader.layout
+        names = [name for name in KEYS if name in layout.columns]
+        with naming(self.reader.name):
+            cells = self.piece.load(positions_for(layout, names))
+            return self.reader.some(cells, names).values.select(names)
+
+    def read(self) -> Batch:
+        fields = self.reader.layout.fields
+        with naming(self.reader.name):
+            cells = self.piece.load([f.position for f in fields if f.role != "dropped"])
+            return self.reader.read(cells)
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str = field(compare=False)
+    path: Path | None = field(compare=False)
+    columns: frozenset[str] = field(compare=False)
+    """Our columns that it provides, the register's included."""
+    carried: dict[str, pl.DataType] = field(compare=False)
+    reader: Reader = field(compare=False, repr=False)
+    body: Body = field(compare=False, repr=False)
+    description: Description = field(compare=False, repr=False)
+    identity: str = field(default_factory=lambda: uuid4().hex, repr=False)
+    """Survives pickling, so that a worker reads a register once and not for each chunk."""
+
+    def describe(self) -> Description:
+        return deepcopy(self.description)
+
+    def chunks(self, batch_rows: int) -> list[Chunk]:
+        cases = len(self.reader.layout.cases)
+        pieces = self.body.pieces(max(batch_rows // max(cases, 1), 1))
+        chunks = [Chunk(piece.rows, piece, self.reader) for piece in pieces]
+        return [replace(chunk, rows=chunk.keys().height) for chunk in chunks] if cases else chunks
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Turn whatever goes wrong in reading a file into an InputError that names it."""
+    try:
+        yield
+    except UnusableTableError:
+        raise
+    except InputError as error:
+        raise UnusableTableError(f"{name}: {error}") from None
+    except OSError as error:
+        reason = error.strerror or str(error)
+        raise UnusableTableError(f"{name}: {reason}. Check the path and the file.") from None
+
+
+@lru_cache(maxsize=2)
+def _loaded(source: Source) -> Register:
+    layout = source.reader.layout
+    (chunk,) = source.chunks(_WHOLE_TABLE)
+    batch = chunk.read()
+    # A unit column may stand in the register without its numbers.
+    numbers = [name for name, column in layout.kind.columns.items() if column.dtype == NUMBER]
+    units_only = [name for name in numbers if name not in layout.columns and layout.units(name)]
+    typed = arrange(batch.cells, layout, units_only).typed
+    return Register.of(replace(batch, as_typed=batch.as_typed | typed))
+
+
+def _unless_unit_is_in_register(faults: list[Fault], rows: pl.Series) -> list[Fault]:
+    """An unlisted tag is fault enough, without one for each unit that its row would have given."""
+    return [
+        Fault(
+            at.filter(rows.gather(at).is_not_null()) if told.problem == "has no unit" else at, told
+        )
+        for at, told in faults
+    ]

@@ -1,0 +1,165 @@
+"""Dates and times in their usual spellings. Day and month are never guessed."""
+
+import polars as pl
+
+from valveaudit.contracts.column import DATE, TIME
+from valveaudit.ingest.cells import Fault, Problem, as_text
+from valveaudit.ingest.words import PADDING, is_blank
+
+NOT_A_DATE = Problem("is not a date", "Write it as 2025-01-31 or 2025-01-31 14:30:00.")
+EITHER_ORDER = Problem(
+    "does not show which of its numbers are the day and the month",
+    'Write it as 2025-01-31, or set input.date_order to "dmy" or "mdy".',
+)
+NO_SUCH_TIME = Problem(
+    "is a local time that a clock change skips or repeats",
+    "Add the offset from UTC, as in 2025-10-26 02:30+02:00, or export in UTC.",
+)
+_NAIVE = pl.Datetime("us")
+_ISO_SHAPE = r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}:[0-5][0-9](\.[0-9]+)?Z?$"
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH_NUMBERS = {
+    spelling: str(number)
+    for number, name in enumerate(_MONTHS.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+_PARTS = (
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    r"(?<a>[0-9]{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/. 年]+"
+    r"(?<b>[0-9]{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., 月]+(?<c>[0-9]{4}|[0-9]{1,2})日?"
+    r"(?:[t, _]+(?<hour>[0-9]{1,2})[:時](?<minute>[0-5][0-9])分?"
+    r"(?::?(?<second>[0-5][0-9](?:[.,][0-9]+)?)秒?)? ?(?<half>am|pm)?"
+    r" ?(?<utc>z|utc|gmt)? ?(?:(?<sign>[+-])(?<hours>[01][0-9]):?(?<minutes>[0-5][0-9])?)?)?$"
+)
+_COMPACT_DATE = r"^((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})(t|$| )"
+_COMPACT_TIME = r"t([0-9]{2})([0-9]{2})([0-9]{2})"
+
+
+def read_times(
+    cells: pl.Series, dtype: pl.DataType, order: str | None, zone: str, short_years: bool
+) -> tuple[pl.Series, list[Fault]]:
+    """`short_years` admits 01/02/25, whose year could stand first for all that a file shows."""
+    if isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone:
+        return (cells.dt.date() if dtype == DATE else cells.cast(TIME)), []
+    if cells.dtype in (pl.Datetime, pl.Date):
+        return _placed(cells.cast(_NAIVE), dtype, zone)
+    text = as_text(cells)
+    if (iso := _uniform_iso(text)) is not None:
+        return _placed(iso, dtype, "UTC" if text[0].endswith("Z") else zone)
+    known = readings(text.unique())
+    if not short_years:
+        known = known.with_columns(pl.when(~pl.col("short")).then(pl.col("dmy", "mdy")))
+    dmy, mdy = pl.col("dmy"), pl.col("mdy")
+    agreed = pl.when((dmy == mdy).fill_null(True)).then(pl.coalesce(dmy, mdy))
+    known = known.select(
+        "typed",
+        "offset",
+        local=pl.col(order) if order else agreed,
+        unclear=pl.col("short") & (not short_years) | (dmy != mdy).fill_null(False),
+        filled=~is_blank(pl.col("typed")),
+    )
+    found = text.to_frame("typed").join(known, on="typed", how="left", maintain_order="left")
+    return _from_parts(found, dtype, zone)
+
+
+def readings(text: pl.Series) -> pl.DataFrame:
+    """Each cell's local time read as `dmy` and as `mdy`, and its `offset` from UTC in minutes."""
+    folded = (
+        pl.col("typed")
+        .str.normalize("NFKC")
+        .str.strip_chars(PADDING)
+        .str.to_lowercase()
+        .str.replace(_COMPACT_DATE, "${1}-${2}-${3}${4}")
+        .str.replace(_COMPACT_TIME, "t${1}:${2}:${3}")
+    )
+    a, b, c = pl.col("a"), pl.col("b"), pl.col("c")
+    year_first = a.str.contains("^[0-9]{4}$")
+    named_first, named_second = a.str.contains("^[a-z]"), b.str.contains("^[a-z]")
+    year = pl.when(c.str.len_bytes() == 2).then("20" + c).otherwise(c)
+
+    def local(month: pl.Expr, day: pl.Expr) -> pl.Expr:
+        return (
+            pl.when(year_first)
+            .then(_date(a, b, c))
+            .when(named_first)
+            .then(_date(year, a, b))
+            .when(named_second)
+            .then(_date(year, b, a))
+            .otherwise(_date(year, month, day))
+        ) + _time_of_day()
+
+    minutes = _whole("hours") * 60 + _whole("minutes").fill_null(0)
+    signed = pl.when(pl.col("sign") == "-").then(-minutes).otherwise(minutes)
+    short = ~(year_first | named_first | named_second) & (c.str.len_bytes() == 2)
+    return (
+        text.to_frame("typed")
+        .with_columns(parts=folded.str.extract_groups(_PARTS))
+        .unnest("parts")
+        .select(
+            "typed",
+            dmy=local(b, a),
+            mdy=local(a, b),
+            offset=signed.fill_null(pl.when(pl.col("utc").is_not_null()).then(0)),
+            short=short.fill_null(False),
+        )
+    )
+
+
+def _uniform_iso(text: pl.Series) -> pl.Series | None:
+    """The fast way, for a column that a machine wrote."""
+    first = text[0] if text.len() else None
+    if not first or not text.str.contains(_ISO_SHAPE).all():
+        return None
+    layout = f"%Y-%m-%d{first[10]}%H:%M:%S{'%.f' * ('.' in first)}{'Z' * first.endswith('Z')}"
+    times = text.str.to_datetime(layout, time_unit="us", strict=False)
+    if times.null_count() > text.null_count():
+        return None
+    return times.dt.replace_time_zone(None)
+
+
+def _whole(name: str) -> pl.Expr:
+    return pl.col(name).cast(pl.Int64)
+
+
+def _date(year: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
+    text = pl.concat_str(year, month.replace(_MONTH_NUMBERS), day, separator="-")
+    plausible = pl.when(year.str.contains("^[1-9][0-9]{3}$")).then(text)
+    return plausible.str.to_date("%Y-%m-%d", strict=False).cast(_NAIVE)
+
+
+def _time_of_day() -> pl.Expr:
+    typed, half = _whole("hour").fill_null(0), pl.col("half")
+    hour = (
+        pl.when(half.is_null() & (typed < 24))
+        .then(typed)
+        .when(typed <= 12)
+        .then(typed % 12 + 12 * (half == "pm").cast(pl.Int64))
+    )
+    seconds = pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0)
+    micros = (hour * 60 + _whole("minute").fill_null(0)) * 60_000_000
+    return (micros + (seconds * 1e6 + 1e-4).cast(pl.Int64)).cast(pl.Duration("us"))
+
+
+def _from_parts(
+    found: pl.DataFrame, dtype: pl.DataType, zone: str
+) -> tuple[pl.Series, list[Fault]]:
+    local, offset = found["local"], found["offset"]
+    unread = local.is_null() & found["filled"]
+    faults = [
+        Fault((unread & found["unclear"]).arg_true(), EITHER_ORDER),
+        Fault((unread & ~found["unclear"]).arg_true(), NOT_A_DATE),
+    ]
+    if dtype == DATE:
+        return local.dt.date(), faults
+    placed, skipped = _placed(local.set(offset.is_not_null(), None), dtype, zone)
+    stated = (local - (offset * 60_000_000).cast(pl.Duration("us"))).dt.replace_time_zone("UTC")
+    return stated.zip_with(offset.is_not_null(), placed), faults + skipped
+
+
+def _placed(local: pl.Series, dtype: pl.DataType, zone: str) -> tuple[pl.Series, list[Fault]]:
+    if dtype == DATE:
+        return local.dt.date(), []
+    if zone == "UTC":
+        return local.cast(TIME), []
+    times = local.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").cast(TIME)
+    return times, [Fault((times.is_null() & local.is_not_null()).arg_true(), NO_SUCH_TIME)]

@@ -1,0 +1,115 @@
+"""Parquet files and frames: tables whose columns have names and types, and no untidy rows."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from valveaudit.errors import InputError
+from valveaudit.ingest.cells import ROW, SAMPLE_ROWS, Contents, HeldRows, StoredFile
+from valveaudit.ingest.headers import HeaderReader
+from valveaudit.ingest.layout import Layout, lay_out
+from valveaudit.ingest.limits import check_width
+
+
+@dataclass(frozen=True)
+class ParquetRows:
+    """A slice of a Parquet file: both a body and a piece."""
+
+    file: StoredFile
+    start: int
+    rows: int
+
+    def load(self, positions: Sequence[int]) -> pl.DataFrame:
+        wanted = [pl.nth(position).alias(str(position)) for position in positions]
+        with _parquet_errors():
+            scan = _scan(self.file.unchanged_path()).slice(self.start, self.rows)
+            cells = scan.select(wanted).collect().rechunk()
+        return _numbered(cells, self.start)
+
+    def pieces(self, rows: int) -> list["ParquetRows"]:
+        starts = range(0, self.rows, rows)
+        return [replace(self, start=at, rows=min(rows, self.rows - at)) for at in starts]
+
+
+def open_parquet(path: Path, headers: HeaderReader) -> tuple[Layout, Contents]:
+    file = StoredFile.at(path)
+    with _parquet_errors():
+        names = _scan(file.path).collect_schema().names()
+        check_width(len(names))
+        rows = _scan(file.path).select(pl.len()).collect().item()
+    sample = ParquetRows(file, 0, min(rows, SAMPLE_ROWS)).load(range(len(names)))
+    facts = {"format": "parquet", "rows": rows}
+    return lay_out(names, headers), Contents(ParquetRows(file, 0, rows), sample, facts)
+
+
+def open_in_memory(frame: Any, headers: HeaderReader) -> tuple[Layout, Contents]:
+    columns = _columns(frame)
+    check_width(len(columns))
+    plain = {str(position): _without_objects(cells) for position, (_, cells) in enumerate(columns)}
+    cells = _numbered(pl.DataFrame(plain), 0)
+    facts = {"format": "frame", "rows": cells.height}
+    layout = lay_out([name for name, _ in columns], headers)
+    return layout, Contents(HeldRows(cells), cells.head(SAMPLE_ROWS), facts)
+
+
+def _scan(path: Path) -> pl.LazyFrame:
+    return pl.scan_parquet(path, glob=False, hive_partitioning=False)
+
+
+@contextmanager
+def _parquet_errors() -> Iterator[None]:
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(
+            f"it is a truncated or damaged Parquet file ({reason}). Export it again."
+        ) from None
+
+
+def _numbered(cells: pl.DataFrame, start: int) -> pl.DataFrame:
+    rows = pl.int_range(start + 1, start + 1 + cells.height, dtype=pl.Int64, eager=True)
+    return pl.DataFrame([*cells, rows.alias(ROW)])
+
+
+def _columns(frame: Any) -> list[tuple[str, pl.Series]]:
+    if isinstance(frame, pl.LazyFrame):
+        frame = frame.collect()
+    if hasattr(frame, "iloc") and hasattr(frame, "columns"):
+        if any(name is not None and name not in frame.columns for name in frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        return [(_label(name), _from_pandas(cells)) for name, cells in frame.items()]
+    if hasattr(frame, "column_names") and hasattr(frame, "columns"):
+        return list(zip(frame.column_names, map(pl.Series, frame.columns), strict=True))
+    if not isinstance(frame, pl.DataFrame):
+        if not hasattr(frame, "__arrow_c_stream__"):
+            kind = type(frame).__name__
+            raise InputError(f"a {kind} is no table. Pass a polars, pandas or Arrow table.")
+        frame = pl.DataFrame(frame)
+    return [(cells.name, cells) for cells in frame]
+
+
+def _label(name: object) -> str:
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+
+
+def _from_pandas(cells: Any) -> pl.Series:
+    import pyarrow as pa
+
+    try:
+        return pl.Series(pa.array(cells, from_pandas=True))
+    except (pa.ArrowException, pl.exceptions.PolarsError, OverflowError):
+        # Numbers and text in one column.
+        return pl.Series(cells.astype(str).tolist(), dtype=pl.String, strict=False).set(
+            pl.Series(cells.isna().to_numpy()), None
+        )
+
+
+def _without_objects(cells: pl.Series) -> pl.Series:
+    if cells.dtype != pl.Object:
+        return cells
+    return pl.Series([None if cell is None else str(cell) for cell in cells], dtype=pl.String)

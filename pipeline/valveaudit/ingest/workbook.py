@@ -1,0 +1,195 @@
+"""Excel workbooks: find the sheet, and give its cells as the sheet shows them."""
+
+import zlib
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import ParseError
+from zipfile import BadZipFile, ZipFile
+
+import polars as pl
+
+from valveaudit.contracts.column import NUMBER
+from valveaudit.contracts.inputs import CASES
+from valveaudit.errors import InputError
+from valveaudit.ingest import evidence
+from valveaudit.ingest.cells import ROW, SAMPLE_ROWS, Contents, HeldRows, as_text, repeated
+from valveaudit.ingest.header_rows import Header, find_header
+from valveaudit.ingest.headers import HeaderReader
+from valveaudit.ingest.layout import Layout, lay_out
+from valveaudit.ingest.limits import HEADER_SEARCH_ROWS, MAX_CELL_BYTES
+from valveaudit.ingest.merged_tags import fill_merged_tags
+from valveaudit.ingest.requirements import Objection, header_objections
+from valveaudit.ingest.skipped_rows import RowSorter
+from valveaudit.ingest.workbook_xml import SheetNotes, check_package, sheet_notes, visible_sheets
+from valveaudit.settings import Input
+from valveaudit.text import did_you_mean
+
+# Marks a cell stored as a number, whose point is no evidence of how text cells were typed.
+_STORED = "\0"
+
+
+class _Sheet(NamedTuple):
+    name: str
+    cells: pl.DataFrame
+    head: list[list[str]]
+    header: Header
+
+
+def open_workbook(path: Path, options: Input, headers: HeaderReader) -> tuple[Layout, Contents]:
+    import fastexcel
+
+    try:
+        with ZipFile(path) as package:
+            check_package(package)
+            book = fastexcel.read_excel(path.read_bytes())
+            names = _candidates(visible_sheets(package), options.sheet, headers)
+            found = (_sheet(book, name, sheet_notes(package, name), headers) for name in names)
+            sheet = _chosen([each for each in found if each], options.sheet, headers)
+    except (
+        *(BadZipFile, zlib.error, EOFError, KeyError, ParseError, NotImplementedError),
+        fastexcel.FastExcelError,
+    ):
+        raise InputError("it is a truncated or damaged workbook. Save it again.") from None
+    return _contents(sheet, options, headers)
+
+
+def _candidates(sheets: dict[str, bool], stated: str | None, headers: HeaderReader) -> list[str]:
+    """The settings name the sheet of the valve list. Other tables find their own."""
+    if stated is not None and headers.kind.name == CASES.name:
+        if stated not in sheets:
+            raise InputError(
+                f"it has no sheet '{stated}'{did_you_mean(stated, sheets)}. "
+                f"Set input.sheet to one of: {', '.join(sheets)}."
+            )
+        return [stated]
+    return [name for name, visible in sheets.items() if visible]
+
+
+def _chosen(sheets: list[_Sheet], stated: str | None, headers: HeaderReader) -> _Sheet:
+    if not sheets:
+        raise InputError("it has no sheet with a table. Check the file and input.sheet.")
+    fitting = []
+    for sheet in sheets:
+        layout = lay_out(sheet.header.texts, headers)
+        missing = (
+            o for o in header_objections(layout, layout.columns, True) if "no column" in o.reason
+        )
+        if not any(missing) and len(layout.columns) > 1 and sheet.cells.height > sheet.header.end:
+            fitting.append(sheet)
+    if len(fitting) > 1 and headers.kind.name != CASES.name:
+        # In a workbook of both, the sheet of conditions also has a register's one required column.
+        fitting = [sheet for sheet in fitting if sheet.name != stated]
+    if len(fitting) > 1:
+        remedy = "Set input.sheet to one" if headers.kind.name == CASES.name else "Keep only one"
+        raise InputError(
+            f"several sheets could be the {headers.kind.name}: "
+            f"{', '.join(sheet.name for sheet in fitting)}. {remedy} of them."
+        )
+    return max(fitting or sheets, key=lambda sheet: sheet.header.score)
+
+
+def _sheet(book: Any, name: str, notes: SheetNotes, headers: HeaderReader) -> _Sheet | None:
+    if name not in book.sheet_names or not (columns := _columns(book, name, notes)):
+        return None
+    cells = pl.DataFrame({str(at): column for at, column in enumerate(columns)})
+    shown = cells.head(HEADER_SEARCH_ROWS).select(pl.all().str.strip_prefix(_STORED).fill_null(""))
+    head = [list(row) for row in shown.rows()]
+    header = find_header(head, headers)
+    cells = cells.with_columns(pl.int_range(1, pl.len() + 1).alias(ROW))
+    return _Sheet(name, cells, head, header) if header else None
+
+
+def _columns(book: Any, name: str, notes: SheetNotes) -> list[pl.Series]:
+    """Every cell from A1 on, as text."""
+
+    def load(dtype: str) -> Any:
+        return book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype)
+
+    sheet = load("string")
+    if not sheet.width or not sheet.height:
+        return []
+    table, errors = sheet.to_arrow_with_errors()
+    first = sheet.selected_columns[0].absolute_index
+    columns = [repeated(None, sheet.height, pl.String) for _ in range(first)]
+    for text, number in zip(pl.DataFrame(table), load("float").to_polars(), strict=True):
+        columns.append(_shown(text, number))
+        if (columns[-1].str.len_bytes() > MAX_CELL_BYTES).any():
+            raise InputError(
+                f"sheet '{name}', column {len(columns)} has a cell longer than the limit of "
+                f"{MAX_CELL_BYTES:,} bytes. Shorten it."
+            )
+    changes: dict[int, dict[int, str]] = defaultdict(dict)
+    for error in errors.errors if errors else ():
+        changes[first + error.position[1]][error.position[0]] = "#ERROR!"
+    for row, column in notes.uncalculated:
+        changes[column][row] = "#NOT CALCULATED!"
+    for (row, column), code in notes.formats.items():
+        if column < len(columns) and row < sheet.height:
+            cell = columns[column][row]
+            if cell and cell.startswith(_STORED):
+                changes[column][row] = _STORED + _formatted(cell[1:], code)
+    return _merged(_changed(columns, changes), notes)
+
+
+def _shown(text: pl.Series, number: pl.Series) -> pl.Series:
+    """fastexcel rounds a number's text to nine places, so it is written again from its value."""
+    # It also turns text into numbers. Only text in the form that it writes can be a stored one.
+    is_stored = text.str.contains(r"^-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?$") & number.is_not_null()
+    return (_STORED + as_text(number)).zip_with(is_stored.fill_null(False), text).rechunk()
+
+
+def _formatted(number: str, code: str) -> str:
+    if code == "%":
+        return f"{float(number) * 100:.15g}%"
+    return number.zfill(len(code)) if number.isdigit() else number
+
+
+def _changed(columns: list[pl.Series], changes: dict[int, dict[int, str]]) -> list[pl.Series]:
+    for at, cells in changes.items():
+        rows = sorted(row for row in cells if row < columns[0].len())
+        if at < len(columns) and rows:
+            columns[at] = columns[at].scatter(rows, [cells[row] for row in rows])
+    return columns
+
+
+def _merged(columns: list[pl.Series], notes: SheetNotes) -> list[pl.Series]:
+    """A merged cell fills its range. Text merged across the table is a title or a note."""
+    changes: dict[int, dict[int, str]] = defaultdict(dict)
+    height = columns[0].len()
+    for (top, left), (bottom, right) in notes.merges:
+        value = columns[left][top] if left < len(columns) and top < height else None
+        if value is None:
+            continue
+        is_alone = right > left and sum(column[top] is not None for column in columns) == 1
+        for at in range(left, left + 1 if is_alone else min(right + 1, len(columns))):
+            changes[at] |= dict.fromkeys(range(top, min(bottom + 1, height)), value)
+    return _changed(columns, changes)
+
+
+def _contents(sheet: _Sheet, options: Input, headers: HeaderReader) -> tuple[Layout, Contents]:
+    header = sheet.header
+    marked = sheet.cells.slice(header.end)
+    empty = [at for at in range(len(header.texts)) if marked[str(at)].null_count() == marked.height]
+    layout = lay_out(header.texts, headers, empty)
+    sorter = RowSorter(layout, sheet.head[: header.end], header.first)
+    text = pl.col(pl.String)
+    skipped = sorter.skipped(marked.with_columns(text.str.strip_prefix(_STORED)))
+    marked = marked.filter(~pl.col(ROW).is_in(skipped))
+    facts = {"format": "xlsx", "sheet": sheet.name, "header_row": header.first + 1}
+    facts["rows"] = marked.height
+    if (filled := fill_merged_tags(marked, layout)) is not None:
+        marked, facts["filled_tags"] = filled
+    contents = Contents(HeldRows(marked), marked, facts, dict(sorter.counts), usual_decimal=None)
+    decimal = options.decimal or evidence.decimal_mark(contents, layout) or "."
+    if isinstance(decimal, Objection):
+        raise InputError(decimal.reason)
+    numbers = [
+        f.key for f in layout.having("value") if layout.kind.columns[f.column].dtype == NUMBER
+    ]
+    if decimal == ",":
+        marked = marked.with_columns(pl.col(numbers).str.replace(r"^(\x00[^.]*)\.", "${1},"))
+    cells = marked.with_columns(text.str.strip_prefix(_STORED))
+    sample = cells.head(SAMPLE_ROWS)
+    return layout, replace(contents, body=HeldRows(cells), sample=sample, decimal=decimal)
