@@ -14,6 +14,8 @@ from scipy.constants import R, atm
 
 # Sources disagree on melting and critical points by a few kelvin, and end their ranges there.
 RANGE_SLACK = 3.0
+# Many heat capacity fits start at 298 K, above most plant temperatures, and cp changes slowly.
+CP_SLACK = 50.0
 
 
 @dataclass(frozen=True)
@@ -55,11 +57,11 @@ def best_ideal_cp(cas: str) -> Correlation:
     if cas in heat_capacity.TRC_gas_data.index:
         r = heat_capacity.TRC_gas_data.loc[cas]
         trc = r[[f"a{i}" for i in range(8)]].tolist()
-        return Correlation(lambda t: heat_capacity.TRCCp(t, *trc) / R, r.Tmin, r.Tmax)
+        return Correlation(lambda t: heat_capacity.TRCCp(t, *trc) / R, r.Tmin - CP_SLACK, r.Tmax)
     if cas in heat_capacity.WebBook_Shomate_gases:
         model = heat_capacity.WebBook_Shomate_gases[cas]
-        # These fits start at 298 K. Carried down to 0 °C they still give gamma to about 1 %.
-        return Correlation(lambda t: model.force_calculate(t) / R, model.Tmin - 35, model.Tmax)
+        low = model.Tmin - CP_SLACK
+        return Correlation(lambda t: model.force_calculate(t) / R, low, model.Tmax)
     if cas in heat_capacity.Cp_data_Poling.dropna(subset=["a0", "Tmin"]).index:
         r = heat_capacity.Cp_data_Poling.loc[cas]
         poling = r[[f"a{i}" for i in range(5)]].tolist()
@@ -76,14 +78,14 @@ def _widest(candidates: list[Correlation], cas: str) -> Correlation:
 
 
 def _vapor_pressures(cas: str) -> Iterator[Correlation]:
-    if cas in vapor_pressure.Psat_data_Perrys2_8.index:
-        r = vapor_pressure.Psat_data_Perrys2_8.loc[cas]
-        perry = r[["C1", "C2", "C3", "C4", "C5"]].tolist()
-        yield Correlation(lambda t: EQ101(t, *perry), r.Tmin, r.Tmax)
     if cas in vapor_pressure.Psat_data_VDI_PPDS_3.index:
         r = vapor_pressure.Psat_data_VDI_PPDS_3.loc[cas]
         vdi = r[["Tc", "Pc", "A", "B", "C", "D"]].tolist()
         yield Correlation(lambda t: vapor_pressure.Wagner(t, *vdi), r.Tm, r.Tc)
+    if cas in vapor_pressure.Psat_data_Perrys2_8.index:
+        r = vapor_pressure.Psat_data_Perrys2_8.loc[cas]
+        perry = r[["C1", "C2", "C3", "C4", "C5"]].tolist()
+        yield Correlation(lambda t: EQ101(t, *perry), r.Tmin, r.Tmax)
     if cas in vapor_pressure.Psat_data_WagnerMcGarry.index:
         r = vapor_pressure.Psat_data_WagnerMcGarry.loc[cas]
         garry = r[["Tc", "Pc", "A", "B", "C", "D"]].tolist()

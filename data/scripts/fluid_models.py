@@ -46,7 +46,8 @@ class CorrespondingStates:
         # The acentric factor is unknown, and beyond the model's range the gas may be hydrogen.
         spread = abs(lee_kesler.departure(pr, tr, 0).z / z - 1)
         is_beyond = (tr > 4 or pr > 10) and abs(z - 1) > 0.01
-        return Point((z, nan, nan, nan), spread > 0.015 or is_beyond)
+        is_dense = pr > 1 and tr < 1.5
+        return Point((z, nan, nan, nan), spread > 0.015 or is_beyond or is_dense)
 
 
 class NamedGas(CorrespondingStates):
@@ -76,15 +77,15 @@ class NamedGas(CorrespondingStates):
 
 
 class NaturalGas(NamedGas):
-    """Gravity 0.65, with Sutton's pseudo-critical constants (SPE 14265, 1985)."""
+    """Gravity 0.65, with Standing's pseudo-critical constants for dry gas (1977)."""
 
     gravity = 0.65
     molar_mass = gravity * AIR_MOLAR_MASS
-    tc = (169.2 + 349.5 * gravity - 74.0 * gravity**2) / 1.8
-    pc = (756.8 - 131.0 * gravity - 3.6 * gravity**2) * psi
+    tc = (168 + 325 * gravity - 12.5 * gravity**2) / 1.8
+    pc = (677 + 15 * gravity - 37.5 * gravity**2) * psi
     t_min = 233.15  # colder than this its heavier parts are likely to condense
     is_typical = True
-    trusted_departure = 0.1
+    trusted_departure = 0.25
 
     def __init__(self) -> None:
         # Heat capacity and acentric factor are those of methane and ethane at this gravity.
@@ -124,7 +125,9 @@ class Correlated(NamedGas):
         constants = (self.tc, self.pc, self.omega)
         volume = chemicals.COSTALD_compressed(t, p, saturation, *constants, Vs=1.0)
         values = (self.density(t) / volume, self.liquid_viscosity(p, t, saturation), nan, nan)
-        return Point(values, volume < 0.97 or t > 0.9 * self.tc)
+        # COSTALD understates the compression of alcohols, which their acentric factor gives away.
+        is_too_stiff = self.omega > 0.5 and p - saturation > 3e6
+        return Point(values, is_too_stiff or volume < 0.97 or t > 0.8 * self.tc)
 
     def liquid_viscosity(self, p: float, t: float, saturation: float) -> float:
         return chemicals.Lucas(t, p, self.tc, self.pc, self.omega, saturation, self.viscosity(t))
@@ -145,6 +148,7 @@ class Helmholtz(CorrespondingStates):
         state.specify_phase(CoolProp.iphase_gas)  # so that no update looks for a second phase
         self.molar_mass, self.t_min = state.molar_mass() * 1000, state.Tmin()
         self.tc, self.pc = state.T_critical(), state.p_critical()
+        self.critical_density = state.rhomolar_critical()
         self.stand_in = None if self._has_viscosity() else Correlated(cas, formula)
 
     def bubble_pressure(self, t: float) -> float:
@@ -166,7 +170,7 @@ class Helmholtz(CorrespondingStates):
 
     def gas(self, p: float, t: float) -> Point:
         state = self.state
-        densest = self._saturation(1, t)[1] if t < self.tc else state.rhomolar_critical()
+        densest = self._saturation(1, t)[1] if t < self.tc else self.critical_density
         if not self._solve(p, t, 1e-30, densest, may_grow=t >= self.tc):
             return Point()
         z, cp = state.compressibility_factor(), state.cp0molar() / state.gas_constant()

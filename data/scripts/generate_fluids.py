@@ -9,7 +9,7 @@ gravity in the TOMOE technical data. valveaudit.properties.fluid_grids describes
 import csv
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import exp, isnan, log, log1p, nan
+from math import exp, isnan, log, log1p, nan, sqrt
 from pathlib import Path
 
 import chemicals
@@ -27,11 +27,12 @@ HIGHEST_PRESSURES = {"hydrogen": 110e6, "helium": 110e6}
 ASSOCIATING = {"formic acid", "acetic acid", "propionic acid", "butyric acid"}
 SATURATION_NODES = 192
 # Nodes along temperature and pressure, for the liquid, the vapour and the gas above Tc.
-FINE = ((40, 18), (40, 14), (46, 46))
-COARSE = ((40, 6), (32, 8), (20, 20))
+COARSE = ((40, 6), (32, 14), (20, 24))
 # A cell whose middle is interpolated worse than this is marked as estimated, channel by channel.
 LIQUID_TOLERANCES = (0.004, np.inf, np.inf, np.inf)
 GAS_TOLERANCES = (0.008, np.inf, 0.03, np.inf)
+# Viscosity is left unknown where it climbs too steeply to interpolate, towards freezing.
+VISCOSITY_TOLERANCE = 0.08
 
 Place = Callable[[float, float], tuple[float, float]]  # axes, each 0 to 1, to (p, t)
 
@@ -72,15 +73,26 @@ def read(file_name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def fine_shapes(
+    model: CorrespondingStates, t_max: float, p_max: float
+) -> tuple[tuple[int, int], ...]:
+    """Node counts that give every fluid about the same steps in its reduced state."""
+    liquid = (40, round(8 + 3 * sqrt(p_max / model.pc)))
+    gas = (round(12 + 24 * sqrt(log(t_max / model.tc))), round(23 * log1p(p_max / model.pc)))
+    return liquid, (40, 14), gas
+
+
 def modelled(key: str, model: CorrespondingStates) -> Entry:
+    t_max = 1100 if model.tc < 310 else max(800, 1.2 * model.tc)
+    p_max = HIGHEST_PRESSURES.get(key, HIGHEST_PRESSURE)
     return Entry(
         key,
         model,
         constants=(model.molar_mass, model.pc, model.tc),
         typical=model.is_typical,
-        t_max=1100 if model.tc < 310 else max(800, 1.2 * model.tc),
-        p_max=HIGHEST_PRESSURES.get(key, HIGHEST_PRESSURE),
-        shapes=COARSE if isinstance(model, Correlated) else FINE,
+        t_max=t_max,
+        p_max=p_max,
+        shapes=COARSE if isinstance(model, Correlated) else fine_shapes(model, t_max, p_max),
     )
 
 
@@ -142,11 +154,14 @@ def sample(
     middles = [[at(u, v) for v in (vs[1:] + vs[:-1]) / 2] for u in (us[1:] + us[:-1]) / 2]
     nodes[~(nodes > 0)] = nan
     exact = np.array([[point.values for point in row] for row in middles])
-    interpolated = (nodes[1:, 1:] + nodes[1:, :-1] + nodes[:-1, 1:] + nodes[:-1, :-1]) / 4
-    estimated = np.zeros(shape, bool)
-    estimated[:-1, :-1] = (abs(interpolated / exact - 1) > tolerances).any(axis=-1)
-    estimated[:-1, :-1] |= np.array([[point.doubtful for point in row] for row in middles])
     nodes[..., 1] = np.log(nodes[..., 1] * 1000)  # viscosity, as ln(cP)
+    interpolated = (nodes[1:, 1:] + nodes[1:, :-1] + nodes[:-1, 1:] + nodes[:-1, :-1]) / 4
+    interpolated[..., 1] = np.exp(interpolated[..., 1]) / 1000
+    errors = abs(interpolated / exact - 1)
+    nodes[1:, 1:, 1][errors[..., 1] > VISCOSITY_TOLERANCE] = nan
+    estimated = np.zeros(shape, bool)
+    estimated[:-1, :-1] = (errors > tolerances).any(axis=-1)
+    estimated[:-1, :-1] |= np.array([[point.doubtful for point in row] for row in middles])
     return nodes, estimated
 
 

@@ -70,7 +70,7 @@ def gas(index: ArrayLike, p: ArrayLike, t: ArrayLike) -> GasState:
 def corresponding_states_z(
     reduced_pressure: ArrayLike, reduced_temperature: ArrayLike
 ) -> tuple[Floats, Flags]:
-    """Lee-Kesler z of a gas with acentric factor 0.1, and whether it holds for other light gases."""
+    """Lee-Kesler z of a gas with acentric factor 0.1, and whether it holds for light gases."""
     state = gas(_UNNAMED_GAS, reduced_pressure, reduced_temperature)
     return state.z, ~state.estimated & ~np.isnan(state.z)
 
