@@ -1,5 +1,6 @@
 """From a column's cells to its values in base units."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -122,7 +123,8 @@ def _scaled(
     scaled = values
     if any(not isinstance(unit, Unit) or unit.scale != 1 for unit in units):
         scaled = values * by_row(0, NUMBER)
-        if (overflowed := scaled.is_infinite()).any():
+        if not math.isfinite(scaled.sum()):
+            overflowed = scaled.is_infinite()
             faults = [*faults, Fault(overflowed.arg_true(), NOT_FINITE)]
             scaled = scaled.set(overflowed.fill_null(False), None)
     if any(isinstance(unit, Unit) and unit.offset for unit in units):

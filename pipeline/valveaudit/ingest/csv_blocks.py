@@ -178,11 +178,15 @@ def _quotes_pair(octets: NDArray[np.uint8], separator: int) -> bool:
 
 
 def _with_inch_marks(data: bytes, separator: str) -> bytes:
+    """The same bytes in strict form: inch marks replaced, and blanks moved inside quotes."""
     edge = re.escape(separator.encode()) + rb"\r\n"
-    quoted_cell = rb'((?<![^%s])"(?:[^"]|"")*+(?:"(?=[%s])|\Z))' % (edge, edge)
-    parts = re.split(quoted_cell, data)
-    parts[::2] = [part.replace(b'"', _INCH_MARK) for part in parts[::2]]
-    return b"".join(parts)
+    blanks = b"()" if separator == " " else b"( *)"
+    quoted_cell = rb'(?<![^%s])%s(")((?:[^"]|"")*+)(?:(")%s(?=[%s])|\Z)'
+    parts = re.split(quoted_cell % (edge, blanks, blanks, edge), data)
+    parts[::6] = [part.replace(b'"', _INCH_MARK) for part in parts[::6]]
+    parts[1::6], parts[2::6] = parts[2::6], parts[1::6]
+    parts[4::6], parts[5::6] = parts[5::6], parts[4::6]
+    return b"".join(filter(None, parts))
 
 
 def _check_no_row_is_quoted(

@@ -143,7 +143,8 @@ def _best_head(text: bytes, stated: str | None, headers: HeaderReader) -> _Head:
     # Our own file of rejected rows has commas, whatever the settings say of the others.
     is_ours = REJECT_COLUMNS[1].encode() in text.partition(b"\n")[0]
     present = [each for each in _SEPARATORS if each.encode() in text] or [","]
-    heads, errors = [], []
+    heads: list[_Head] = []
+    errors = []
     for separator in [stated] if stated and not is_ours else present:
         try:
             heads += _head(text, separator, headers)
@@ -176,10 +177,8 @@ def _dialect(head: _Head, encoding: str) -> Dialect:
     below = [row for row in head.rows[head.header.end :] if sum(map(bool, row)) > 2]
     usual = Counter(map(len, below)).most_common(1)[0][0] if below else len(texts)
     padded = not any(any(row[len(texts) :]) for row in below if len(row) == usual)
-    # In a comma file, one more cell in most rows could as well be an unquoted decimal comma.
-    if usual > len(texts) and head.separator == "," and any(len(row) < usual for row in below):
-        padded = False
-    if usual < named or not padded:
+    # In a comma file, one more cell in each row could as well be an unquoted decimal comma.
+    if usual < named or not padded or (usual > len(texts) and head.separator == ","):
         usual = len(texts)
     counts = (usual, len(texts)) if usual != len(texts) else (usual,)
     return Dialect(encoding, head.separator, max(counts), counts)

@@ -34,7 +34,7 @@ class _Votes:
 def decimal_mark(contents: Contents, layout: Layout) -> str | Objection | None:
     """None if the file shows no one mark, and no cell needs it."""
     fields = _text_fields(contents, layout, (NUMBER,))
-    votes = _count(contents, fields, "[.,]", _number_readings)
+    votes = _count(contents, fields, "[.,．，]", _number_readings)
     usual = contents.usual_decimal
     # A file of rejected rows may hold rows of several files, each with its own mark.
     mixed = layout.is_rejects and votes.second > 0

@@ -62,8 +62,6 @@ def _has_numbers(row: Row) -> bool:
 def _grown(rows: Sequence[Row], index: int, reader: HeaderReader) -> Header:
     """The header that starts with this row, with the rows below that belong to it."""
     header = _flattened(rows, index, index + 1, reader)
-    if sum(map(bool, rows[index])) < 2 and not case_named("".join(rows[index])):
-        return header
     for end in range(index + 2, min(index + 1 + _MOST_ROWS_BELOW, len(rows)) + 1):
         row = rows[end - 1]
         if _has_numbers(row) or not any(row) or _names_a_valve(row, header, reader):
@@ -81,8 +79,8 @@ def _grown(rows: Sequence[Row], index: int, reader: HeaderReader) -> Header:
 def _names_a_valve(row: Row, header: Header, reader: HeaderReader) -> bool:
     for text, cell in zip(header.texts, row, strict=False):
         meaning = reader.meaning(text)
-        if meaning and meaning.column in ("tag", "model") and re.search("[0-9]", cell):
-            return True
+        if meaning and meaning.column == "tag":
+            return reader.meaning(_text([text, cell])) != meaning
     return False
 
 
@@ -146,4 +144,9 @@ def _text(parts: Sequence[str]) -> str:
         filled.pop()  # the label of a row of units
     units = [part for part in filled[1:] if is_any_unit(part) or part[0] in "(["]
     names = [part for part in filled if part not in units]
+    for at, name in enumerate(names[:-1]):
+        # In "Pressure (bara)" above "Inlet", the unit goes last.
+        if (split := re.fullmatch(r"(.+?)\s*([(\[].*)", name)) and is_any_unit(split[2]):
+            names[at] = split[1]
+            units.append(split[2])
     return " ".join([*names, *(f"[{bare_unit(unit)}]" for unit in units)])

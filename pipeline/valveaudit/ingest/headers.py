@@ -32,6 +32,7 @@ OTHER_SUBJECT = re.compile(
     r"design|ambient|actuator|positioner|outlet|downstream|test|supply|設計|周囲|出口|操作部"
 )
 _LONGEST_HEADER = 120
+_UNIT_SIGN = r"""%|[\s(\[]["'”′]+[)\]]?$"""
 _SYNONYMS = {
     **{"press": "pressure", "pres": "pressure", "temp": "temperature", "vapour": "vapor"},
     **{"vap": "vapor", "upstream": "inlet", "downstream": "outlet", "number": "no", "nr": "no"},
@@ -140,7 +141,19 @@ class HeaderReader:
             if target == IGNORE:
                 return Meaning(IGNORE)
             if found := self.unmapped_meaning(target):
-                return found._replace(unit=found.unit or bare_unit(rest) or None)
+                unit = found.unit or bare_unit(rest) or self._own_unit(header, found)
+                return found._replace(unit=unit)
+        return None
+
+    def _own_unit(self, header: str, meaning: Meaning) -> str | None:
+        """The unit at the end of a header that the settings have mapped."""
+        if meaning.holds_units:
+            return None
+        for _, rest in reversed(list(_splits(header))):
+            # A letter or two may be anything, unless brackets set them off.
+            is_plain = len(rest.strip(" _")) > 2
+            if is_plain and is_unit(bare_unit(rest), self.kind.columns[meaning.column]):
+                return bare_unit(rest)
         return None
 
     def _without_case_words(self, text: str) -> Iterator[tuple[str, str | None]]:
@@ -169,6 +182,8 @@ class HeaderReader:
             if key not in self._names:
                 continue
             column = self.kind.columns[self._names[key]]
+            if re.search(_UNIT_SIGN, name) and column.unit != "%":
+                continue
             unit = bare_unit(self._without_symbol(rest, column.name))
             if fold(unit) in BLANKS:
                 return Meaning(column.name, key.upper() if key in ("dn", "nps") else None)

@@ -1,5 +1,6 @@
 """Numbers as people type them, with either decimal mark and perhaps a unit behind."""
 
+import math
 from typing import NamedTuple
 
 import polars as pl
@@ -104,9 +105,8 @@ def _spelled_out(text: pl.Series, decimal: str | None) -> pl.DataFrame:
 
 
 def _finite(numbers: Numbers) -> Numbers:
-    finite = numbers.values.is_finite()
-    if finite.all():
+    if math.isfinite(numbers.values.sum()):
         return numbers
-    rows = (~finite).arg_true()
+    rows = (~numbers.values.is_finite()).arg_true()
     values = numbers.values.clone().scatter(rows, None)
     return Numbers(values, numbers.units, [*numbers.faults, Fault(rows, NOT_FINITE)])

@@ -7,7 +7,15 @@ from collections.abc import Mapping
 import polars as pl
 
 from valveaudit.contracts.column import Column
-from valveaudit.ingest.cells import Fault, Problem, as_text, distinct, faults_of, positions_in
+from valveaudit.ingest.cells import (
+    Fault,
+    Problem,
+    as_text,
+    distinct,
+    distinct_cells,
+    faults_of,
+    positions_in,
+)
 
 CASES = ("min", "normal", "max")
 CASE_WORDS = {
@@ -22,6 +30,11 @@ TEXT_BLANKS = (
 # "NA" can be an area or sodium, but no number or choice.
 BLANKS = (*TEXT_BLANKS, "na", "none", "なし", "hold")
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
+
+_JAPANESE_CASES = {word: case for word, case in CASE_WORDS.items() if not word.isascii()}
+_UNTIDY = "^[{0}]|[{0}]$|^(?i:{1})$".format(
+    PADDING, "|".join(map(re.escape, (*TEXT_BLANKS, *_JAPANESE_CASES)))
+)
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI")
 _SPELLINGS = {
@@ -141,10 +154,11 @@ def _word(text: str, column: Column) -> str | Problem | None:
 
 
 def _free_text(text: pl.Series, name: str) -> pl.Series:
-    typed = pl.col("typed")
-    clean = pl.when(~is_blank(typed, TEXT_BLANKS)).then(typed.str.strip_chars(PADDING))
-    if name == "case":
-        clean = clean.replace({word: case for word, case in CASE_WORDS.items() if word > "z"})
-    known = text.unique().to_frame("typed").with_columns(clean=clean)
-    changes = known.filter(typed.ne_missing(pl.col("clean")))
-    return text.replace(changes["typed"], changes["clean"]) if changes.height else text
+    # A tag's rows mostly follow each other, and runs are cheaper to find than distinct values.
+    known = text.filter(text.ne_missing(text.shift())) if name == "tag" else distinct_cells(text)
+    untidy = known.filter(known.str.contains(_UNTIDY)).unique()
+    if untidy.is_empty():
+        return text
+    clean = untidy.str.strip_chars(PADDING)
+    clean = clean.set(clean.str.to_lowercase().is_in(TEXT_BLANKS), None)
+    return text.replace(untidy, clean.replace(_JAPANESE_CASES) if name == "case" else clean)

@@ -113,8 +113,9 @@ def _columns(book: Any, name: str, notes: SheetNotes) -> list[pl.Series]:
     table, errors = sheet.to_arrow_with_errors()
     first = sheet.selected_columns[0].absolute_index
     columns = [repeated(None, sheet.height, pl.String) for _ in range(first)]
-    for text, number in zip(pl.DataFrame(table), load("float").to_polars(), strict=True):
-        columns.append(_shown(text, number))
+    loads = pl.DataFrame(table), load("float").to_polars(), load("boolean").to_polars()
+    for text, number, truth in zip(*loads, strict=True):
+        columns.append(_shown(text, number, truth))
         if (columns[-1].str.len_bytes() > MAX_CELL_BYTES).any():
             raise InputError(
                 f"sheet '{name}', column {len(columns)} has a cell longer than the limit of "
@@ -133,10 +134,10 @@ def _columns(book: Any, name: str, notes: SheetNotes) -> list[pl.Series]:
     return _merged(_changed(columns, changes), notes)
 
 
-def _shown(text: pl.Series, number: pl.Series) -> pl.Series:
+def _shown(text: pl.Series, number: pl.Series, truth: pl.Series) -> pl.Series:
     """fastexcel rounds a number's text to nine places, so it is written again from its value."""
-    # It also turns text into numbers. Only text in the form that it writes can be a stored one.
-    is_stored = text.str.contains(r"^-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?$") & number.is_not_null()
+    # It also reads the text "1.500" as a number, but only a stored number as true or false.
+    is_stored = truth.is_not_null() & ~text.is_in(["true", "false"])
     return (_STORED + as_text(number)).zip_with(is_stored.fill_null(False), text).rechunk()
 
 
