@@ -75,7 +75,7 @@ class Readings(_Section):
     keep_results: bool = True
     max_gap_minutes: Positive = 90
     sustained_minutes: Positive = 30
-    shutdown_flow_pct: Percent = 0.2
+    shutdown_flow_pct: Percent = 0.5
     max_dropout_pct: Percent = 10
 
 
@@ -129,6 +129,11 @@ class Settings(_Section):
             raise SettingsError(f"{path}: {error}. Save it as valid TOML, in UTF-8.") from None
         except SettingsError as error:
             raise SettingsError(f"{path}: {error}") from None
+
+    def _with(self, **changes: Any) -> Self:
+        """A validated copy. A change that is None or an empty tuple is no change."""
+        given = {key: value for key, value in changes.items() if value not in (None, ())}
+        return type(self)(**{key: getattr(self, key) for key in self.model_fields_set} | given)
 
     def _relative_to(self, folder: Path) -> Self:
         paths = {key: folder / path for key in PATH_KEYS if (path := getattr(self, key))}

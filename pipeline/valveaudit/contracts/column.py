@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
@@ -67,6 +67,13 @@ class Range:
         below = value <= self.high if math.isfinite(self.high) else value < self.high
         return above & below & (value == value.floor()) if self.whole else above & below
 
+    def spans(self, least: Any, greatest: Any) -> bool:
+        """Whether everything between two extremes is within bounds."""
+        if least is None or not (math.isfinite(least) and math.isfinite(greatest)):
+            return False
+        above = least >= self.low if self.low_allowed else least > self.low
+        return bool(above and greatest <= self.high)
+
     def __str__(self) -> str:
         bounds = []
         if math.isfinite(self.low):
@@ -85,7 +92,7 @@ class Column:
     """For an input whose unit must be stated."""
     unit: str = ""
     """For a column that always has the same unit."""
-    range: Range = Range()  # noqa: RUF009 (frozen)
+    range: Range = Range()
     choices: tuple[str, ...] = ()
     required: bool = False
     aliases: tuple[str, ...] = ()

@@ -92,8 +92,10 @@ RESULTS = table(
     Column("noise_method", "Formula used", TEXT, choices=("iec", "tomoe_507v", "tomoe_isa")),
     # Construction and reference figures
     Column("material_rating", "Body and seal in this fluid", TEXT, choices=words.MATERIAL_RATINGS),
+    Column("seat_leak_cv", "TOMOE's seat leak, as a Cv"),
     Column("seat_leak_m3_h", "TOMOE's seat leak; of a gas at 15 °C and 1 atm", unit="m3/h"),
-    Column("class_leak_ml_min", "Leak that the FCI 70-2 class allows in its test", unit="mL/min"),
+    Column("class_leak_cv", "Leak that FCI 70-2 class II, III or IV allows, as a Cv"),
+    Column("class_leak_ml_min", "Leak that class V (water) or VI (air) allows", unit="mL/min"),
     Column("av_required_m2", "Required Av", unit="m2"),
     Column("loss_coefficient", "ζ of the open valve, on the pipe's bore"),
     Column("equivalent_length_m", "Pipe that loses as much as the open valve", unit="m"),
@@ -206,7 +208,25 @@ CHANGES = table(
     replace(VALUE, name="previous_value", description="Value when last seen"),
     UNIT,
     FIRST_SEEN,
+    Column("last_seen", "Last date on which the finding was seen", DATE),
     Column("previous_date", "The date that this run was compared with", DATE),
 )
 
-PUBLISHED = {"results": RESULTS, "exceptions": EXCEPTIONS, "tags": TAGS, "changes": CHANGES}
+RUNS = table(
+    RUN_ID,
+    Column("format_version", "Version of the stored format", COUNT, required=True),
+    Column("program_version", "Version of valveaudit", TEXT, required=True),
+    Column("started_at", "When the run began", TIME, required=True),
+    Column("rows", "Input rows", COUNT, required=True),
+    Column("rejected_rows", "How many of them were rejected", COUNT, required=True),
+    Column("tags", "Tags with at least one row", COUNT, required=True),
+    Column("findings", "Rows in `exceptions`", COUNT, required=True),
+)
+
+PUBLISHED = {
+    "results": RESULTS,
+    "exceptions": EXCEPTIONS,
+    "tags": TAGS,
+    "changes": CHANGES,
+    "runs": RUNS,
+}

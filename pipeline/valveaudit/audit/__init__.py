@@ -1,0 +1,1 @@
+"""The audit of one batch, and the merging of batches into valves."""

@@ -1,0 +1,122 @@
+"""One batch from cells to verdicts. Every engine runs this one function."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.audit import effects, judge, readings, recommend, tags
+from valveaudit.audit.context import Context, Outcome, Summary
+from valveaudit.audit.keys import Keys, add_keys
+from valveaudit.audit.results import results
+from valveaudit.audit.sizing import METHOD, add_capacity
+from valveaudit.audit.validate import check_cells, check_rows, describe
+from valveaudit.audit.workings import workings
+from valveaudit.contracts.inputs import INPUTS
+from valveaudit.frames import bitmask, derive
+from valveaudit.ingest import Batch, RejectLayout
+from valveaudit.physics.symbols import LIQUID
+from valveaudit.resolve.construction import add_construction
+from valveaudit.resolve.fluid import add_fluid
+from valveaudit.resolve.phase import add_phase
+from valveaudit.resolve.piping import add_piping
+from valveaudit.resolve.process import add_limits, add_mass_flow, add_pressures
+from valveaudit.resolve.valve import add_valve
+from valveaudit.rules.coverage import CHECKS
+
+
+def audit(batch: Batch, keys: Keys, context: Context) -> Outcome:
+    settings = context.settings
+    cases, faults = prepare(batch, keys, context)
+    cases = add_capacity(cases, context.catalog, settings)
+    cases = effects.add_cavitation(cases)
+    cases = effects.add_outlet(cases)
+    cases = effects.add_noise(cases)
+    cases = effects.add_leakage(add_construction(cases))
+    cases = judge.add_verdicts(cases, settings, context.is_readings)
+    return Outcome(
+        rows=_row_tables(cases, faults, batch, context),
+        timeline=readings.timeline(cases) if context.is_readings else None,
+        summary=_summary(cases, faults, context),
+    )
+
+
+def prepare(batch: Batch, keys: Keys, context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Validate and complete the rows. Returns them, and the faults of those that are rejected."""
+    settings = context.settings
+    cases, faults = check_cells(batch, INPUTS)
+    cases = add_keys(cases, keys, context.is_readings).with_columns(
+        source_file=pl.lit(batch.source),
+        asked_method=c.method.cast(METHOD).fill_null(pl.lit(settings.method, METHOD)),
+    )
+    cases = add_limits(add_pressures(cases, settings), settings)
+    cases = add_mass_flow(add_fluid(add_phase(cases)))
+    cases = add_piping(add_valve(cases, context.catalog), settings.pipe_standard)
+    if context.is_readings:
+        cases = readings.zero_idle_flow(cases, settings.readings)
+    cases = cases.with_columns(has_flow=(c.mass_flow != 0).fill_null(True))
+    faults = describe(check_rows(cases, faults), batch)
+    return readings.add_state(_with_usable(cases, faults), faults, context.is_readings), faults
+
+
+def _with_usable(cases: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
+    known = c.mass_flow.is_not_null() & c.density.is_not_null() & (LIQUID | c.gamma.is_not_null())
+    return derive(
+        cases,
+        usable=~c.row.is_in(faults["row"].implode()),
+        flowing=(c.usable & c.has_flow & known & ~c.phase_mismatch).fill_null(False),
+    )
+
+
+def _row_tables(
+    cases: pl.DataFrame, faults: pl.DataFrame, batch: Batch, context: Context
+) -> dict[str, pl.DataFrame]:
+    tables = {}
+    if context.keep_results:
+        tables["results"] = results(cases, batch.carried, context)
+    if context.keep_workings:
+        tables["workings"] = workings(cases, batch, context)
+    if context.reject_layout:
+        tables["rejected"] = _rejected(cases, faults, batch, context.reject_layout)
+    return tables
+
+
+def _rejected(
+    cases: pl.DataFrame, faults: pl.DataFrame, batch: Batch, layout: RejectLayout
+) -> pl.DataFrame:
+    reasons = faults.group_by("row", maintain_order=True).agg(
+        rejected_reasons=pl.format("{} {}", c.message, c.remedy).str.join(" | ")
+    )
+    origin = cases.select("source_file", "source_row").gather(reasons["row"])
+    return layout.rows(batch, reasons["row"]).with_columns(
+        origin.select(
+            rejected_from=pl.format("{} row {}", c.source_file, c.source_row)
+        ).to_series(),
+        reasons["rejected_reasons"],
+    )
+
+
+def _summary(cases: pl.DataFrame, faults: pl.DataFrame, context: Context) -> Summary:
+    settings, is_readings = context.settings, context.is_readings
+    if is_readings:
+        faults = faults.filter(cases["reading_state"].gather(faults["row"]).ne_missing("dropout"))
+    found = [
+        judge.fault_findings(faults, settings),
+        *judge.rule_findings(cases, settings, is_readings),
+    ]
+    findings = judge.located(found, cases)
+    return Summary(
+        findings=judge.worst_of_each(findings) if is_readings else findings,
+        tags=tags.summarize(cases),
+        candidates=recommend.passing_candidates(cases, context),
+        coverage=_coverage(cases, is_readings) if context.keep_coverage else None,
+        statuses=dict(cases["status"].value_counts().rows()),
+    )
+
+
+def _coverage(cases: pl.DataFrame, is_readings: bool) -> pl.DataFrame:
+    """What each case left unjudged, so that a finding's absence is not taken for its cure."""
+    unjudged = ~c.flowing if is_readings else ~c.usable | (c.has_flow & ~c.flowing)
+    lacking = bitmask(
+        cases, [unjudged, *(unjudged | check.lacks_data for check in CHECKS.values())]
+    )
+    rows = cases.select("tag", "case", "usable", lacking=lacking)
+    return tags.merge_coverage(rows) if is_readings else rows

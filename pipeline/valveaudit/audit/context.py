@@ -1,0 +1,44 @@
+"""What a batch is audited with, and what comes out."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from valveaudit.ingest import RejectLayout
+from valveaudit.properties.catalog import Catalog
+from valveaudit.settings import Settings
+
+
+@dataclass(frozen=True)
+class Context:
+    """The same for every batch of a run, and small enough to send to each worker."""
+
+    run_id: str
+    settings: Settings
+    catalog: Catalog
+    carried: dict[str, pl.DataType]
+    is_readings: bool
+    reject_layout: RejectLayout | None = None
+    """Set if rejected rows are to be kept as typed."""
+    keep_results: bool = True
+    keep_workings: bool = False
+    keep_coverage: bool = False
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The part of an outcome that merges across batches. It grows with tags, not readings."""
+
+    findings: pl.DataFrame
+    tags: pl.DataFrame
+    candidates: pl.DataFrame
+    coverage: pl.DataFrame | None
+    statuses: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    rows: dict[str, pl.DataFrame]
+    """Tables that grow with the input: results, rejected and workings."""
+    timeline: pl.DataFrame | None
+    summary: Summary

@@ -1,0 +1,101 @@
+"""Apply the rules to a batch: its findings, and each row's status."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+from polars import col as c
+
+from valveaudit.contracts.column import NUMBER, TEXT
+from valveaudit.contracts.vocabulary import STATUSES
+from valveaudit.frames import collect
+from valveaudit.rules import CASE_RULES
+from valveaudit.rules.capacity import TRAVEL_MISMATCH
+from valveaudit.rules.coverage import INCOMPLETE, NOT_CHECKED
+from valveaudit.rules.rule import CODE, SEVERITY, Rule, severity_of
+from valveaudit.settings import Settings
+
+STATUS = pl.Enum(STATUSES)
+
+
+def hit_column(position: int) -> str:
+    return f"hit_{position}"
+
+
+def add_verdicts(cases: pl.DataFrame, settings: Settings, is_readings: bool) -> pl.DataFrame:
+    """A column for each rule that says which rows break it, and from these `status`."""
+    cases = cases.with_columns(
+        *(rule.broken.alias(hit_column(i)) for i, rule in enumerate(CASE_RULES)),
+        *(lacking.alias(f"unchecked_{name}") for name, lacking in NOT_CHECKED.items()),
+    )
+
+    def any_of(severity: str) -> pl.Expr:
+        hits = (
+            c(hit_column(i))
+            for i, rule in _row_rules(is_readings)
+            if severity_of(rule.code, rule.severity, settings, rule.level) == severity
+        )
+        return pl.any_horizontal(pl.lit(False), *hits)
+
+    verdicts = {
+        "rejected": ~c.usable,
+        "error": any_of("error"),
+        "warning": any_of("warning"),
+        "incomplete": INCOMPLETE,
+    }
+    flags = cases.with_columns(**{f"_{name}": flag for name, flag in verdicts.items()})
+    ranks = [flags[f"_{name}"].to_numpy() * np.uint8(STATUSES.index(name)) for name in verdicts]
+    return cases.with_columns(
+        status=pl.Series(STATUSES, dtype=STATUS).gather(np.maximum.reduce(ranks))
+    )
+
+
+def _row_rules(is_readings: bool) -> list[tuple[int, Rule]]:
+    # A reading's travel lags its flow, so only a sustained mismatch counts: see `duty`.
+    return [(i, r) for i, r in enumerate(CASE_RULES) if not (is_readings and r is TRAVEL_MISMATCH)]
+
+
+def rule_findings(cases: pl.DataFrame, settings: Settings, is_readings: bool) -> list[pl.DataFrame]:
+    """One finding for each row and broken rule. Of readings, only each tag's worst."""
+    found = []
+    for position, rule in _row_rules(is_readings):
+        if not cases[hit_column(position)].any():
+            continue
+        rows = cases.lazy().filter(hit_column(position)).with_columns(excess=rule.excess)
+        if is_readings:
+            rows = rows.filter(c.excess == c.excess.max().over("tag"))
+            rows = rows.filter(c.timestamp == c.timestamp.min().over("tag"))
+        found.append(collect(rows.select("row", *rule.findings(settings), "excess")))
+    return found
+
+
+def fault_findings(faults: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    return faults.select(
+        "row",
+        code=pl.lit("INVALID_INPUT", CODE),
+        severity=pl.lit(severity_of("INVALID_INPUT", "error", settings), SEVERITY),
+        column="column",
+        value=pl.lit(None, NUMBER),
+        limit=pl.lit(None, NUMBER),
+        unit=pl.lit(None, TEXT),
+        message="message",
+        remedy="remedy",
+        excess=pl.lit(0.0),
+    )
+
+
+def located(findings: Sequence[pl.DataFrame], cases: pl.DataFrame) -> pl.DataFrame:
+    """The findings in row order, each with its row's identity."""
+    together = pl.concat(findings).sort("row", maintain_order=True)
+    identity = cases.select("tag", "case", "area", "source_file", "source_row", "timestamp")
+    return identity.gather(together["row"]).with_columns(together.drop("row"))
+
+
+def worst_of_each(findings: pl.DataFrame) -> pl.DataFrame:
+    """For readings: one finding for each tag and code."""
+    ranked = findings.sort(
+        ["severity", "excess", "timestamp", "column"],
+        descending=[True, True, False, False],
+        nulls_last=True,
+    )
+    return ranked.unique(["tag", "code"], keep="first", maintain_order=True)

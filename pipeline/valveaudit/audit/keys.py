@@ -1,0 +1,61 @@
+"""The one check across rows: repeated keys. Also numbers the cases of a table that names none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from polars import col as c
+
+from valveaudit.contracts.column import TEXT, TIME
+from valveaudit.frames import with_absent
+
+KEY = {"tag": TEXT, "case": TEXT, "timestamp": TIME}
+
+
+@dataclass(frozen=True)
+class Keys:
+    """What a batch of a valve list has to know about the other batches."""
+
+    repeated: pl.Series | None = None
+    numbers: pl.Series | None = None
+
+
+def survey(key_frames: Sequence[pl.DataFrame]) -> list[Keys]:
+    """From the keys of every batch of a valve list, each batch's `Keys`."""
+    unnamed = ["case" not in frame for frame in key_frames]
+    keys = pl.concat(
+        with_absent(frame, KEY).select(*KEY, unnamed=pl.lit(flag))
+        for frame, flag in zip(key_frames, unnamed, strict=True)
+    )
+    if any(unnamed):
+        number = pl.int_range(1, pl.len() + 1).over("tag").cast(TEXT)
+        keys = keys.with_columns(case=pl.when(c.unnamed).then(number).otherwise(c.case))
+    repeated = _repeated(keys)
+    ends = np.cumsum([frame.height for frame in key_frames])
+    return [
+        Keys(
+            repeated[end - frame.height : end],
+            keys["case"][end - frame.height : end] if flag else None,
+        )
+        for frame, end, flag in zip(key_frames, ends.tolist(), unnamed, strict=True)
+    ]
+
+
+def add_keys(cases: pl.DataFrame, keys: Keys, is_readings: bool) -> pl.DataFrame:
+    """Readings have no survey: their repeats are found within the batch."""
+    repeated = _repeated(cases) if keys.repeated is None else keys.repeated
+    if keys.numbers is not None:
+        cases = cases.with_columns(case=keys.numbers)
+    return cases.with_columns(repeated=repeated, is_reading=pl.lit(is_readings))
+
+
+def _repeated(rows: pl.DataFrame) -> pl.Series:
+    """Every copy, since nothing says which is right. Hashes only rule repeats out quickly."""
+    keys = rows.select(
+        name for name in KEY if name == "tag" or rows[name].null_count() < rows.height
+    )
+    hashes = np.sort(keys.hash_rows().to_numpy())
+    if not (hashes[1:] == hashes[:-1]).any():
+        return pl.Series(np.zeros(rows.height, dtype=np.bool_))
+    return keys.is_duplicated() & keys["tag"].is_not_null()

@@ -1,0 +1,75 @@
+"""Historian readings within one batch: shutdowns, dropouts, and each reading's flags."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.audit.judge import hit_column
+from valveaudit.contracts.vocabulary import CODES, READING_STATES
+from valveaudit.frames import bitmask
+from valveaudit.physics.symbols import N6
+from valveaudit.rules import CASE_RULES
+from valveaudit.rules.faults import SENSOR_COLUMNS
+from valveaudit.settings import Readings
+
+STATE = pl.Enum(READING_STATES)
+# With no forward drop there can be no real flow, so a meter's zero is allowed more drift.
+DRIFT_ALLOWANCE = 5
+REFERENCE_DROP = 100.0  # kPa
+
+
+def zero_idle_flow(cases: pl.DataFrame, settings: Readings) -> pl.DataFrame:
+    """A meter never reads exactly zero. A flow that is nothing to this valve is a shutdown."""
+    forward = (c.flow > 0) & (c.dp > 0)
+    drop = pl.max_horizontal(c.dp, pl.when(forward).then(c.p1 / 10).otherwise(REFERENCE_DROP))
+    capacity = N6 * c.rated_cv * (c.density * drop).sqrt()
+    share = settings.shutdown_flow_pct / 100 * pl.when(forward).then(1).otherwise(DRIFT_ALLOWANCE)
+    idle = c.mass_flow.abs() <= share * capacity
+    return cases.with_columns(
+        pl.when(idle).then(0.0).otherwise(c(n)).alias(n) for n in ("flow", "mass_flow")
+    )
+
+
+def add_state(cases: pl.DataFrame, faults: pl.DataFrame, is_readings: bool) -> pl.DataFrame:
+    """A dropout is a reading rejected for its sensor values alone. Other rejects have no state."""
+    if not is_readings:
+        return cases.with_columns(reading_state=pl.lit(None, STATE))
+    other_faults = faults.filter(~c.column.is_in(SENSOR_COLUMNS))["row"]
+    state = (
+        pl.when(c.usable & c.has_flow)
+        .then(pl.lit("flowing", STATE))
+        .when(c.usable)
+        .then(pl.lit("shutdown", STATE))
+        .when(~c.row.is_in(other_faults.implode()))
+        .then(pl.lit("dropout", STATE))
+    )
+    return cases.with_columns(reading_state=state)
+
+
+def _has(code: str) -> pl.Expr:
+    hits = (c(hit_column(i)) for i, rule in enumerate(CASE_RULES) if rule.code == code)
+    return pl.any_horizontal(pl.lit(False), *hits)
+
+
+FLAGS = {
+    "cavitating": (c.cavitation_regime == "critical") | (c.cavitation_regime == "full"),
+    "flashing": _has("FLASHING"),
+    "choked": c.choked,
+    "noisy": _has("NOISE"),
+    "near_seat": _has("OVERSIZED"),
+    "near_open": c.no_solution | (c.travel_pct > c.limit_near_open_pct),
+    "shutdown": c.reading_state == "shutdown",
+    "dropout": c.reading_state == "dropout",
+    **{code: _has(code) for code in CODES},
+    "INVALID_INPUT": c.reading_state.is_null(),
+}
+
+
+def timeline(cases: pl.DataFrame) -> pl.DataFrame:
+    """The little that is needed of each reading to weigh it by time later."""
+    return cases.select(
+        "tag",
+        "timestamp",
+        flags=bitmask(cases, list(FLAGS.values())),
+        cv=pl.when(c.flowing).then(c.cv_required).cast(pl.Float32),
+        deviation=pl.when(_has("TRAVEL_MISMATCH")).then(c.travel - c.travel_pct),
+    ).drop_nulls(["tag", "timestamp"])

@@ -1,0 +1,94 @@
+"""The published row of each case."""
+
+import math
+from collections.abc import Mapping
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.audit.context import Context
+from valveaudit.contracts.column import TEXT, dtypes
+from valveaudit.contracts.outputs import RESULTS
+from valveaudit.contracts.schemas import validate_output
+from valveaudit.frames import bitmask, finite, has, with_absent
+from valveaudit.physics import reference
+from valveaudit.physics.pneumatic import AREA_PER_CONDUCTANCE
+from valveaudit.physics.symbols import KV_PER_CV, ZERO_CELSIUS
+from valveaudit.rules.coverage import CHECKS
+
+# A rejected row keeps these, and nothing that could be taken for a result.
+_IDENTITY = (
+    *("tag", "case", "timestamp", "area", "service", "fluid", "source_file", "source_row"),
+    *("status", "reading_state", "model"),
+)
+# The state that a mismatched row would have had, if its phase could exist
+_REAL = ~(c.phase_mismatch & c.has_flow)
+
+
+def _deviation(other: pl.Expr) -> pl.Expr:
+    return pl.when(other > 0).then((c.cv_required / other - 1) * 100)
+
+
+# Results that are not simply the working column of the same name
+_DERIVED = {
+    "p1_kpaa": c.p1,
+    "p2_kpaa": c.p2,
+    "t1_degc": pl.when(c.phase_mismatch).then(c.typed_t1).otherwise(c.t1) - ZERO_CELSIUS,
+    "mass_flow_kg_h": pl.when(_REAL | (c.flow_kind != "volume")).then(c.mass_flow),
+    "density_kg_m3": pl.when(~c.phase_mismatch).then(c.density),
+    "vapor_pressure_kpaa": pl.when(~c.phase_mismatch).then(c.vapor_pressure),
+    "gamma": pl.when(~c.phase_mismatch).then(c.gamma),
+    "z": pl.when(~c.phase_mismatch).then(c.z),
+    "valve_size_mm": c.valve_size,
+    "kv_required": c.cv_required * KV_PER_CV,
+    "cv_deviation_pct": _deviation(c.cv_iec),
+    "cv_datasheet_deviation_pct": _deviation(c.cv_datasheet),
+    "travel_measured_pct": c.travel,
+    "effective_area_required_mm2": c.sonic_conductance_required * AREA_PER_CONDUCTANCE,
+    "t2_degc": c.t2 - ZERO_CELSIUS,
+    "velocity_in_m_s": c.velocity_in,
+    "velocity_out_m_s": c.velocity_out,
+    "velocity_valve_m_s": c.velocity_valve,
+    "mach_valve": pl.when(c.flowing).then(c.mach_valve),
+    "noise_dba": c.noise,
+    "av_required_m2": reference.AV_REQUIRED,
+    "loss_coefficient": reference.LOSS_COEFFICIENT,
+    "equivalent_length_m": reference.EQUIVALENT_LENGTH,
+    "material_rating": c.material_rating.fill_null("unknown"),
+}
+
+
+def results(cases: pl.DataFrame, carried: pl.DataFrame, context: Context) -> pl.DataFrame:
+    assumed = sorted(name for name in cases.columns if name.startswith("assumed_"))
+    frame = cases.with_columns(
+        run_id=pl.lit(context.run_id),
+        assumed=_listed(cases, {name.removeprefix("assumed_"): name for name in assumed}),
+        not_checked=_listed(cases, {name: f"unchecked_{name}" for name in CHECKS}),
+        **_DERIVED,
+    ).select(c(name).cast(column.dtype) for name, column in RESULTS.items())
+    frame = _without_unknowns(frame, cases["usable"])
+    validate_output("results", frame)
+    carried = with_absent(frame.select("run_id").with_columns(carried), context.carried)
+    return frame.hstack(carried.select(c(n).cast(dtype) for n, dtype in context.carried.items()))
+
+
+def _without_unknowns(frame: pl.DataFrame, usable: pl.Series) -> pl.DataFrame:
+    """Blank the results of rejected rows, and any number that overflowed."""
+    numbers = [name for name, dtype in dtypes(RESULTS).items() if dtype.is_float()]
+    overflowed = [name for name in numbers if not math.isfinite(frame[name].sum())]
+    frame = frame.with_columns(finite(c(name)) for name in overflowed)
+    if usable.all():
+        return frame
+    computed = [name for name in frame.columns[1:] if name not in _IDENTITY and has(frame, name)]
+    return frame.with_columns(pl.when(usable).then(c(name)) for name in computed)
+
+
+def _listed(cases: pl.DataFrame, flags: Mapping[str, str]) -> pl.Series:
+    """For each row, the labels of the flag columns that are set, joined by commas."""
+    raised = {label: name for label, name in flags.items() if cases[name].any()}
+    masks = bitmask(cases, [c(name) for name in raised.values()])
+    texts = {
+        mask: ",".join(label for bit, label in enumerate(raised) if mask >> bit & 1)
+        for mask in masks.unique()
+    }
+    return masks.replace_strict(texts, return_dtype=TEXT)

@@ -1,0 +1,126 @@
+"""Required Cv by each row's method, with the factors of its catalogue curve."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.contracts.column import FLAG, NUMBER
+from valveaudit.contracts.vocabulary import METHODS
+from valveaudit.frames import branch, collect, derive, floats, has
+from valveaudit.physics import fittings, gas, liquid, pneumatic, two_phase, viscous
+from valveaudit.physics.methods import MAKERS
+from valveaudit.physics.solver import lowest_sufficient_cv
+from valveaudit.physics.symbols import COMPRESSIBLE, LIQUID, TWO_PHASE
+from valveaudit.physics.travel import OPENING, TRAVEL_PCT
+from valveaudit.properties.catalog import FACTORS, Catalog
+from valveaudit.resolve.valve import KC_RULE
+from valveaudit.settings import Settings
+
+METHOD = pl.Enum(METHODS)
+_ANSWERS = dict.fromkeys(
+    ("cv_required", "cv_line", "fp", "flp", "xtp", "x", "y", "fr", "choke_dp", "full_dp"), NUMBER
+) | {"choked": FLAG}
+_INPUTS = (
+    *two_phase.INPUTS,
+    *("p2", "t1", "density", "z", "molar_mass", "superheat", "kinematic_viscosity", "flow_kind"),
+    *(
+        "phase",
+        "flowing",
+        "asked_method",
+        "fluid_key",
+        "model",
+        "stages",
+        "critical_pressure_ratio",
+    ),
+    *("fd", "kc", "assumed_kc", "rated_cv", "valve_size", "inlet_size_ratio", "outlet_size_ratio"),
+    *("curve", *(f"row_{name}" for name in FACTORS)),
+)
+
+
+def add_capacity(cases: pl.DataFrame, catalog: Catalog, settings: Settings) -> pl.DataFrame:
+    cases = add_fittings(cases, settings)
+    on_curve = c.flowing & c.curve.is_not_null()
+    if has(cases, "curve"):
+        cases = branch(cases, (on_curve, lambda rows: _factors_at_travel(rows, catalog)))
+    cases = branch(
+        size(cases),
+        (c.flowing & c.pneumatic, pneumatic.conductance),
+        adds={"sonic_conductance_required": NUMBER},
+    )
+    closed = pl.when(c.usable & ~c.has_flow).then(0.0)
+    by_conductance = c.sonic_conductance_required / c.sonic_conductance
+    cases = derive(
+        cases,
+        no_solution=c.flowing & c.cv_required.is_null(),
+        cv_required=c.cv_required.fill_null(closed),
+        cv_iec=c.cv_iec.fill_null(closed),
+        rated_by_conductance=c.pneumatic
+        & c.sonic_conductance.is_not_null()
+        & (c.rated_cv.is_null() | (c.method == "ckd")),
+        capacity_pct=100 * pl.when(c.rated_by_conductance).then(by_conductance).otherwise(OPENING),
+        travel_pct=pl.coalesce(closed, pl.when(~c.rated_by_conductance).then(TRAVEL_PCT)),
+    )
+    if has(cases, "curve"):
+        solved = on_curve & c.cv_required.is_not_null()
+        cases = branch(cases, (solved, lambda rows: _travel_on_curve(rows, catalog)))
+    return cases
+
+
+def add_fittings(cases: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    # An outlet expander can leave Fp without a value at a very large rated Cv.
+    rated = pl.when(1 + c.fitting_loss * c.rated_cv**2 > 0).then(c.rated_cv)
+    basis = rated if settings.fp_basis == "rated" else pl.lit(None, NUMBER)
+    return collect(fittings.add_losses(cases.lazy()).with_columns(basis_cv=basis))
+
+
+def size(cases: pl.DataFrame) -> pl.DataFrame:
+    """IEC 60534 for every flowing row, then the maker's formula where one is asked for and fits."""
+    cases = branch(
+        cases,
+        (c.flowing & LIQUID, liquid.size),
+        (c.flowing & COMPRESSIBLE, gas.size),
+        (c.flowing & TWO_PHASE, two_phase.size),
+        adds=_ANSWERS,
+    )
+    cases = cases.with_columns(reynolds=viscous.reynolds(c.cv_required.fill_null(c.cv_line)))
+    cases = branch(cases, (LIQUID & (c.reynolds < viscous.TURBULENT_REYNOLDS), viscous.size))
+    cases = cases.with_columns(
+        cv_iec=c.cv_required,
+        fr=c.fr.fill_null(pl.when(c.reynolds >= viscous.TURBULENT_REYNOLDS).then(1.0)),
+        method=c.asked_method,
+    )
+    asked = [name for name in MAKERS if (cases["asked_method"] == name).any()]
+    for name in asked:
+        uncovered = (c.method == name) & c.flowing & ~MAKERS[name].COVERS.fill_null(False)
+        method = pl.when(uncovered).then(pl.lit("iec", METHOD)).otherwise(c.method)
+        cases = cases.with_columns(method=method)
+    return branch(cases, *((c.flowing & (c.method == name), MAKERS[name].size) for name in asked))
+
+
+def with_curve_factors(rows: pl.DataFrame, catalog: Catalog, opening: pl.Expr) -> pl.DataFrame:
+    """The factors at a share of rated Cv. One given in the row still beats the catalogue."""
+    at = rows.with_columns(opening=opening.fill_null(1))
+    found = catalog.at(rows["curve"].to_numpy(), floats(at, "opening"), *FACTORS)
+    rows = rows.with_columns(
+        pl.coalesce(f"row_{name}", found[name], name).alias(name) for name in FACTORS
+    )
+    return rows.with_columns(kc=pl.when(c.assumed_kc).then(KC_RULE).otherwise(c.kc))
+
+
+def _factors_at_travel(cases: pl.LazyFrame, catalog: Catalog) -> pl.LazyFrame:
+    """Cv sets the travel, travel the factors, and the factors Cv: solve for where they agree."""
+    rows = collect(cases.select(_INPUTS))
+    opening = c.trial_cv / c.rated_cv
+    at_full_travel = size(rows)["cv_line"]
+    # No factor changes enough over the travel to cut the required Cv to a fifth.
+    solved = lowest_sufficient_cv(
+        rows.with_columns(search_from=at_full_travel / 5, search_to=c.rated_cv),
+        lambda trial: size(with_curve_factors(trial, catalog, opening))["cv_required"],
+    )
+    rows = with_curve_factors(rows.with_columns(trial_cv=solved), catalog, opening)
+    return rows.lazy().select(FACTORS)
+
+
+def _travel_on_curve(cases: pl.LazyFrame, catalog: Catalog) -> pl.LazyFrame:
+    rows = collect(cases.select("curve", opening=OPENING))
+    travel = catalog.at(rows["curve"].to_numpy(), floats(rows, "opening"), "travel")
+    return rows.lazy().select(travel_pct=travel["travel"] * c.opening.clip(1))

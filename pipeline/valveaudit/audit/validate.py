@@ -1,0 +1,81 @@
+"""Find every fault of every row."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.contracts.column import KINDS, TEXT, Table, dtypes
+from valveaudit.contracts.schemas import cells_out_of_range
+from valveaudit.frames import collect, per_distinct, with_absent
+from valveaudit.ingest import Batch
+from valveaudit.rules.faults import FAULTS, Fault, range_remedy
+
+FAULT_COLUMNS = ("row", "column", "problem", "remedy")
+MAX_QUOTED = 80
+
+
+def check_cells(batch: Batch, columns: Table) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The batch with every column of the registry, cells at fault nulled; and those faults."""
+    values = batch.values.with_row_index("row")
+    refused = cells_out_of_range(values, columns)
+    names = refused["column"].unique().to_list()
+    values = values.with_columns(
+        values[name].clone().scatter(refused.filter(c.column == name)["row"], None)
+        for name in names
+    )
+    remedies = {name: range_remedy(columns[name]) for name in names}
+    refused = refused.with_columns(
+        problem=pl.lit("is out of range"),
+        remedy=c.column.replace_strict(remedies, return_dtype=TEXT),
+    )
+    kinds = {
+        f"{n}_kind": KINDS[col.quantity] for n, col in columns.items() if col.quantity in KINDS
+    }
+    faults = pl.concat([batch.faults.select(FAULT_COLUMNS), refused])
+    return with_absent(values, dtypes(columns) | kinds), faults
+
+
+def check_rows(cases: pl.DataFrame, cell_faults: pl.DataFrame) -> pl.DataFrame:
+    """Add the faults that show only across columns, or once the fluid is known."""
+    hits = cases.with_columns(f.when.alias(f"_fault_{i}") for i, f in enumerate(FAULTS))
+    found = [
+        _occurrences(fault, cases, hit.arg_true(), cell_faults)
+        for i, fault in enumerate(FAULTS)
+        if (hit := hits[f"_fault_{i}"]).any()
+    ]
+    return (
+        pl.concat([cell_faults, *found])
+        .unique(maintain_order=True)
+        .sort("row", maintain_order=True)
+    )
+
+
+def _occurrences(
+    fault: Fault, cases: pl.DataFrame, rows: pl.Series, cell_faults: pl.DataFrame
+) -> pl.DataFrame:
+    causes = cell_faults.filter(c.column.is_in([fault.column, *fault.follows_from]))
+    found = pl.DataFrame({"row": rows}).join(causes, on="row", how="anti", maintain_order="left")
+    remedy = pl.lit(fault.remedy)
+    if (hint := fault.hint) and found.height:
+        cells = cases.select(fault.column).gather(found["row"])
+        hints = per_distinct(cells, [fault.column], lambda cell: [hint(cell)], {"hint": TEXT})
+        remedy += hints["hint"]
+    return found.with_columns(
+        column=pl.lit(fault.column), problem=pl.lit(fault.problem), remedy=remedy
+    )
+
+
+def describe(faults: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """Add a `message` that names the column and quotes the cell as typed."""
+    faults = faults.with_row_index("order").with_columns(typed=pl.lit(None, TEXT))
+    parts = [
+        part.with_columns(typed=batch.typed(part["column"][0], part["row"]))
+        for part in faults.partition_by("column")
+    ]
+    cell = c.typed.str.head(MAX_QUOTED) + pl.when(c.typed.str.len_chars() > MAX_QUOTED).then(
+        pl.lit("…")
+    ).otherwise(pl.lit(""))
+    quoted = pl.format(" '{}'", cell).fill_null("")
+    described = pl.concat(parts or [faults]).lazy().sort("order")
+    return collect(
+        described.select(*FAULT_COLUMNS, message=pl.format("{}{} {}.", c.column, quoted, c.problem))
+    )

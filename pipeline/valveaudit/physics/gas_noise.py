@@ -1,0 +1,130 @@
+"""Aerodynamic noise (IEC 60534-8-3:2010), summed in linear form."""
+
+import math
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.frames import branch, collect, define, finite
+from valveaudit.physics import bands
+from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
+from valveaudit.physics.symbols import GAS_CONSTANT
+
+EXPANDER_MACH = 0.3
+KEPT = ("jet_diameter", "stream_power", "sound_power", "peak_frequency", "pipe_mach")
+_WALL_TERMS = ("fo", "below_fo", "above_fo", "per_fg", "gas_load", "wall_load")
+_SOURCE_TERMS = ("expander_power", "expander_frequency", "scale", "outlet_bore", "pipe_wall")
+
+
+def level(cases: pl.LazyFrame) -> pl.LazyFrame:
+    cases = _wall(_expander(_trim(cases)))
+    rows = collect(cases.select(*KEPT, *_WALL_TERMS, *_SOURCE_TERMS))
+    rows = rows.with_columns(trim=_through_wall(rows.lazy(), c.sound_power, c.peak_frequency))
+    rows = branch(rows, (c.expander_power > 0, _expander_share), adds={"expander": pl.Float64()})
+    total = c.scale * (c.trim + c.expander.fill_null(0))
+    return rows.lazy().select(
+        *KEPT, "expander_power", noise=finite(bands.level_at_one_metre(total))
+    )
+
+
+def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
+    """Sound power and peak frequency of the jet, in the standard's five regimes."""
+    subsonic = c.x <= c.f2 * c.x_vcc
+    shock_cells = c.x > c.x_b
+    # Isentropic temperature ratio from the inlet to the vena contracta, or to the expanded jet
+    ratio = pl.when(subsonic).then(1 / (1 - c.x / c.f2))
+    cooling = ratio.otherwise((1 / (c.alpha * (1 - c.x))).clip(upper_bound=22))
+    efficiency = (
+        pl.when(subsonic)
+        .then(c.f2 * c.mach * c.mach**2)
+        .when(shock_cells)
+        .then(c.mach**2 / 2 * (c.f2 * (3.3 * math.log(2))).exp())
+        .otherwise((c.x / c.x_vcc).clip(upper_bound=1) * (6.6 * c.f2 * c.mach.log()).exp())
+    )
+    wave = pl.when(shock_cells & ~subsonic).then(1.4 / (c.mach**2 - 1).sqrt()).otherwise(c.mach)
+    return define(
+        cases,
+        x=c.dp / c.p1,
+        f=(c.flp / c.fp).fill_null(c.fl),
+        f2=c.f**2,
+        e=(c.gamma - 1) / c.gamma,
+        x_vcc=1 - ((2 / (c.gamma + 1)).log() / c.e).exp(),
+        alpha=(1 - c.x_vcc) / (1 - c.f2 * c.x_vcc),
+        x_b=1 - (-c.gamma.log() / c.e).exp() / c.alpha,
+        cooling=(cooling.log() * c.e).exp(),
+        mach=(2 * (c.cooling - 1) / (c.gamma - 1)).sqrt(),
+        throat_cooling=pl.when(subsonic).then(c.cooling).otherwise((c.gamma + 1) / 2),
+        speed=(c.gamma * c.p1 * 1000 / (c.density * c.throat_cooling)).sqrt(),
+        stream_power=MASS_FLOW / 2 * (c.speed * pl.when(subsonic).then(c.mach).otherwise(1)) ** 2,
+        sound_power=(c.a_eta * math.log(10)).exp() * efficiency * c.stream_power,
+        jet_diameter=bands.jet_diameter(c.f),
+        peak_frequency=c.strouhal * c.speed * wave / c.jet_diameter,
+    )
+
+
+def _expander(cases: pl.LazyFrame) -> pl.LazyFrame:
+    """The second source, where the gas leaves the valve body fast."""
+    ideal_gas = 1000 * GAS_CONSTANT * c.t2 / c.molar_mass
+    area_ratio = (VALVE_BORE / PIPE_BORE) ** 2
+    power = 1e-3 * c.u_mach**2 * c.u_mach * MASS_FLOW * (c.u_mach * c.c2) ** 2 / 2
+    return define(
+        cases,
+        rho2=c.density * c.p2 / c.p1,
+        c2=(c.gamma * ideal_gas.fill_null(1000 * c.p1 / c.density)).sqrt(),
+        pipe_mach=4 / math.pi * MASS_FLOW / (PIPE_BORE**2 * c.rho2 * c.c2),
+        u_mach=(c.pipe_mach.clip(upper_bound=0.8) / (0.93 * area_ratio)).clip(upper_bound=1),
+        expander_power=pl.when(c.pipe_mach / area_ratio > EXPANDER_MACH).then(
+            power * ((1 - area_ratio) ** 2 + 0.2)
+        ),
+        expander_frequency=0.2 * c.u_mach * c.c2 / VALVE_BORE,
+    )
+
+
+def _wall(cases: pl.LazyFrame) -> pl.LazyFrame:
+    """The parts of P(f)·τ(f) that do not depend on the band."""
+    d = VALVE_BORE
+    cubic = ((-16660 * d + 6370) * d - 813) * d + 35.8
+    damping = pl.when(d < 0.05).then(9.0).when(d > 0.15).then(0.0).otherwise(cubic)
+    convection = -1.6 * (1 - c.pipe_mach.clip(upper_bound=0.3)).log()
+    inside = 3.2e9 * 10**-0.8 * c.rho2 * c.c2 / PIPE_BORE**2
+    corrections = (convection - damping * (math.log(10) / 10)).exp()
+    return define(
+        cases,
+        fo=RING_FREQUENCY * c.c2 / (4 * bands.AIR_SOUND_SPEED),
+        below_fo=(c.fo / RING_FREQUENCY).cbrt() ** 2 / (c.fo**2) ** 2,
+        above_fo=1 / RING_FREQUENCY.sqrt(),
+        per_fg=WALL * (math.pi * bands.STEEL_SOUND_SPEED / (3**0.5 * bands.AIR_SOUND_SPEED**2)),
+        gas_load=c.rho2 * c.c2 / 415 / c.per_fg,
+        wall_load=WALL * c.pipe_density * (0.2 * math.pi / 415) / c.per_fg,
+        scale=inside * 8.25e-7 * (c.c2 / WALL) ** 2 * corrections,
+    )
+
+
+def _band(f: float, weight: float) -> pl.Expr:
+    # (1 + (f/2fp)^2.5)·(1 + (fp/2f)^1.7), with the powers of f moved into the constant
+    spectrum = (c.rise + math.pow(f, -2.5)) * (c.fall + math.pow(f, 1.7))
+    constant = weight / (f**2 * f**0.8)
+    gx = (
+        pl.when(c.fo > f)
+        .then(c.below_fo * (f**4 * constant))
+        .otherwise((c.above_fo * (f**0.5 * constant)).clip(upper_bound=constant))
+    )
+    gy_times_fg = pl.min_horizontal(c.fo.clip(f), c.fg)
+    return gx / (((c.gas_load + c.wall_load * math.sqrt(f)) / gy_times_fg + 1) * spectrum)
+
+
+_BAND_SUM = bands.weighted_sum(_band)
+
+
+def _through_wall(rows: pl.LazyFrame, power: pl.Expr, peak: pl.Expr) -> pl.Series:
+    rows = define(
+        rows,
+        rise=1 / ((2 * peak) ** 2 * (2 * peak).sqrt()),
+        fall=(1.7 * (peak / 2).log()).exp(),
+        fg=1 / c.per_fg,
+    )
+    return rows.select(power * _BAND_SUM).collect(engine="streaming").to_series()
+
+
+def _expander_share(rows: pl.LazyFrame) -> pl.LazyFrame:
+    return pl.LazyFrame({"expander": _through_wall(rows, c.expander_power, c.expander_frequency)})

@@ -1,0 +1,17 @@
+"""Air through a pneumatic valve (ISO 6358, as CKD prints it)."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.physics.symbols import ZERO_CELSIUS, standard_flow
+
+AREA_PER_CONDUCTANCE = 5  # S = 5 C
+
+
+def conductance(cases: pl.LazyFrame) -> pl.LazyFrame:
+    litres_per_minute = standard_flow(293.15, 100) * (1000 / 60)
+    b = c.critical_pressure_ratio
+    subsonic = (1 - ((c.p2 / c.p1 - b) / (1 - b)).clip(0) ** 2).sqrt()
+    warmth = (293 / (273 + c.t1 - ZERO_CELSIUS)).sqrt()
+    required = litres_per_minute / (600 * c.p1 / 1000 * subsonic * warmth)
+    return cases.select(sonic_conductance_required=required)

@@ -1,0 +1,46 @@
+"""Constants and small expressions that the equations share."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.contracts.vocabulary import PHASES, REGIMES
+
+# IEC 60534-2-1, for Cv with kPa, kg/h, m³/h, cSt and mm
+N2 = 0.00214
+N4 = 76_000
+N5 = 0.00241
+N6 = 2.7341
+KV_PER_CV = 0.865
+
+WATER_DENSITY = 999.1  # kg/m³ at 15 °C
+AIR_MOLAR_MASS = 28.9647
+GAS_CONSTANT = 8.314462618  # kPa·m³/(kmol·K)
+ZERO_CELSIUS = 273.15
+
+PHASE = pl.Enum(PHASES)
+REGIME = pl.Enum(REGIMES)
+
+LIQUID = c.phase == "liquid"
+GAS = c.phase == "gas"
+STEAM = c.phase == "steam"
+TWO_PHASE = c.phase == "two_phase"
+COMPRESSIBLE = GAS | STEAM
+
+VOLUME_FLOW = c.mass_flow / c.density  # m³/h at the inlet
+LIQUID_GRAVITY = c.density / WATER_DENSITY
+GAS_GRAVITY = c.molar_mass / AIR_MOLAR_MASS
+
+
+def standard_flow(temperature: float = 288.15, pressure: float = 101.325) -> pl.Expr:
+    """Gas flow in m³/h at a reference state."""
+    return c.mass_flow / c.molar_mass * (GAS_CONSTANT * temperature / pressure)
+
+
+def root(value: pl.Expr) -> pl.Expr:
+    """Square root; null where the equation has no solution."""
+    return pl.when(value > 0).then(value.sqrt())
+
+
+def least(first: pl.Expr, second: pl.Expr) -> pl.Expr:
+    """The smaller value. Unlike polars' own minimum, an unknown makes it unknown."""
+    return pl.when(first < second).then(first).when(first >= second).then(second)

@@ -1,0 +1,48 @@
+"""Two-phase inlet flow (Masoneilan Control Valve Sizing Handbook)."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.frames import collect, define
+from valveaudit.physics.fittings import drop_ratio_factor, piping_factor, recovery_factor
+from valveaudit.physics.gas import F_GAMMA
+from valveaudit.physics.liquid import VAPORIZING_DROP
+from valveaudit.physics.solver import lowest_sufficient_cv
+from valveaudit.physics.symbols import N6, least
+
+INPUTS = (
+    *("p1", "dp", "mass_flow", "vapor_fraction", "liquid_density", "vapor_density", "gamma"),
+    *("vapor_pressure", "critical_pressure", "fl", "xt", "fitting_loss", "inlet_loss", "basis_cv"),
+)
+
+
+def size(cases: pl.LazyFrame) -> pl.LazyFrame:
+    line_size = _at(cases.with_columns(trial_cv=0.0))
+    rows = collect(line_size.select(*INPUTS, cv_line=c.cv_required))
+    solved = lowest_sufficient_cv(
+        rows.with_columns(search_from=c.cv_line / 4, search_to=c.cv_line * 100),
+        lambda trial: collect(_at(trial.lazy()).select("cv_required")).to_series(),
+    )
+    return _at(rows.with_columns(trial_cv=solved).lazy()).select(
+        "cv_required", "cv_line", "fp", "flp", "xtp", "x", "y", "choke_dp", "choked"
+    )
+
+
+def _at(cases: pl.LazyFrame) -> pl.LazyFrame:
+    """The Cv needed with the fittings' factors taken at `trial_cv`."""
+    liquid = (1 - c.vapor_fraction) / (pl.min_horizontal(c.dp, c.liquid_limit) * c.liquid_density)
+    gas = c.vapor_fraction / (c.x * c.p1 * c.vapor_density * c.y**2)
+    return define(
+        cases,
+        factor_cv=pl.coalesce(c.basis_cv, c.trial_cv),
+        fp=piping_factor(c.factor_cv),
+        flp=recovery_factor(c.factor_cv),
+        xtp=drop_ratio_factor(c.factor_cv),
+        liquid_limit=(c.flp / c.fp) ** 2 * VAPORIZING_DROP,
+        gas_limit=F_GAMMA * c.xtp,
+        x=least(c.dp / c.p1, c.gas_limit),
+        y=1 - c.x / (3 * c.gas_limit),
+        cv_required=c.mass_flow / (N6 * c.fp) * (liquid + gas).sqrt(),
+        choke_dp=pl.min_horizontal(c.liquid_limit, c.gas_limit * c.p1),
+        choked=c.dp >= c.choke_dp,
+    )

@@ -1,0 +1,60 @@
+"""Non-turbulent flow (IEC 60534-2-1, annex A)."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.frames import collect, define
+from valveaudit.physics.solver import lowest_sufficient_cv
+from valveaudit.physics.symbols import N2, N4, N6, VOLUME_FLOW
+
+TURBULENT_REYNOLDS = 10_000
+FULL_TRIM = 0.016  # rated Cv / d²
+INPUTS = ("mass_flow", "density", "dp", "kinematic_viscosity", "fl", "fd", "valve_size", "rated_cv")
+TURBULENT_ANSWER = ("cv_required", "cv_line", "fp", "choked")
+
+
+def reynolds(cv: pl.Expr) -> pl.Expr:
+    approach = ((c.fl * cv / c.valve_size**2) ** 2 / N2).fill_null(0) + 1
+    return N4 * c.fd * VOLUME_FLOW / c.kinematic_viscosity * (approach.sqrt() / (cv * c.fl)).sqrt()
+
+
+def size(cases: pl.LazyFrame) -> pl.LazyFrame:
+    """Replace a liquid's turbulent answer where viscosity needs more Cv."""
+    free_cv = c.mass_flow / (N6 * (c.density * c.dp).sqrt())
+    rows = collect(cases.select(*INPUTS, *TURBULENT_ANSWER, search_from=free_cv))
+    # No valve comes near Cv = d², so a root beyond it is no answer.
+    solved = lowest_sufficient_cv(
+        rows.with_columns(search_to=(c.valve_size**2).fill_null(1e9)),
+        lambda trial: collect(_factor(trial.lazy()).select(c.search_from / c.fr)).to_series(),
+    )
+    rows = rows.with_columns(viscous_cv=solved)
+    turbulent_governs = c.cv_required >= c.viscous_cv
+    viscous_governs = c.cv_required < c.viscous_cv
+    answer = pl.when(turbulent_governs).then(c.cv_required).when(viscous_governs).then(c.viscous_cv)
+    return _factor(rows.lazy().with_columns(trial_cv=answer)).select(
+        reynolds=c.reynolds.fill_null(reynolds(c.cv_line)),
+        fr=c.fr,
+        cv_required=c.trial_cv,
+        cv_line=pl.when(c.viscous_cv.is_not_null()).then(
+            pl.max_horizontal(c.cv_line, c.viscous_cv)
+        ),
+        fp=pl.when(viscous_governs).then(1.0).when(turbulent_governs).then(c.fp),
+        choked=c.choked & ~viscous_governs.fill_null(False),
+    )
+
+
+def _factor(rows: pl.LazyFrame) -> pl.LazyFrame:
+    """FR at `trial_cv`; null where the correlation falls to zero."""
+    loading = c.trial_cv / c.valve_size**2
+    reduced_trim = c.rated_cv / c.valve_size**2 < FULL_TRIM
+    n = pl.when(reduced_trim).then(1 + 127 * loading ** (2 / 3)).otherwise(N2 / loading**2)
+    laminar = 0.026 * (c.n * c.reynolds).sqrt() / c.fl
+    decades = (c.reynolds / TURBULENT_REYNOLDS).log10()
+    transitional = pl.when(c.reynolds >= 10).then(1 + 0.33 * (c.fl / c.n.sqrt()).sqrt() * decades)
+    return define(
+        rows,
+        reynolds=reynolds(c.trial_cv),
+        n=n.fill_null(1),  # with no valve size, the least favourable trim
+        lower=pl.min_horizontal(laminar, transitional),
+        fr=pl.when(c.lower > 0).then(c.lower.clip(upper_bound=1)),
+    )

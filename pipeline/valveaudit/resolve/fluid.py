@@ -1,0 +1,208 @@
+"""The fluid's properties at the inlet."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.contracts.column import FLAG, NUMBER
+from valveaudit.frames import branch, collect, derive, floats, from_arrays
+from valveaudit.physics.symbols import (
+    AIR_MOLAR_MASS,
+    COMPRESSIBLE,
+    GAS,
+    GAS_CONSTANT,
+    LIQUID,
+    STEAM,
+    TWO_PHASE,
+    WATER_DENSITY,
+)
+from valveaudit.properties import fluid_states, steam
+from valveaudit.resolve import water
+from valveaudit.resolve.defaults import assume
+from valveaudit.resolve.phase import HAS_OWN_GAS, IS_NAMED, SATURATION_BAND
+
+AMBIENT = 293.15  # K
+DEFAULT_GAMMA = 1.4
+IDEAL_GAS_BELOW = 700  # kPa: the Masoneilan handbook ignores z below 7 bar
+
+_FROM_TABLES = dict.fromkeys(
+    (
+        *("table_liquid_density", "table_z", "table_gamma", "table_viscosity"),
+        *("table_sound_speed", "enthalpy", "reduced_z"),
+    ),
+    NUMBER,
+) | {"estimated": FLAG, "reduced_z_holds": FLAG}
+
+HAS_GAS = COMPRESSIBLE | TWO_PHASE
+HAS_LIQUID = LIQUID | TWO_PHASE
+ACTUAL_DENSITY = pl.when(c.density_kind == "actual").then(c.density)
+WET_STEAM = c.is_water & TWO_PHASE & ~c.clearly_liquid
+
+
+def add_fluid(cases: pl.DataFrame) -> pl.DataFrame:
+    cases = _add_temperature(cases)
+    cases = branch(
+        cases,
+        (WET_STEAM, water.wet),
+        (c.is_water & HAS_LIQUID, water.liquid),
+        (STEAM, water.vapor),
+        (IS_NAMED & HAS_LIQUID, _table_liquid),
+        (IS_NAMED & GAS, _table_gas),
+        adds=_FROM_TABLES,
+    )
+    own_constants = c.critical_pressure.is_not_null() & c.critical_temperature.is_not_null()
+    cases = branch(
+        cases,
+        (IS_NAMED & TWO_PHASE & c.own_vapor, _table_vapor),
+        (GAS & own_constants & (c.table_z.is_null() | c.typical_fluid), _corresponding_states),
+    )
+    return _add_density(_add_liquid(_add_gas(cases)))
+
+
+def _add_temperature(cases: pl.DataFrame) -> pl.DataFrame:
+    subcritical = c.is_water & (c.p1 < steam.CRITICAL_PRESSURE)
+    boils = STEAM | WET_STEAM | c.named_saturated | (c.vapor_fraction == 0)
+    past_boiling = pl.when(LIQUID).then(c.t1 > c.boiling_point).otherwise(c.t1 < c.boiling_point)
+    typed_near = past_boiling.fill_null(False) | WET_STEAM
+    saturated = pl.when(c.t1.is_null()).then(boils).otherwise(typed_near)
+    density_given = ACTUAL_DENSITY.is_not_null() | (LIQUID & c.specific_gravity.is_not_null())
+    return derive(
+        cases,
+        typed_t1=c.t1,
+        typed_density=ACTUAL_DENSITY,
+        own_vapor=WET_STEAM | (~HAS_OWN_GAS & ~c.is_water),
+        saturated=(subcritical & saturated & ~(c.clearly_liquid & TWO_PHASE)).fill_null(False),
+        guessed_t1=(c.t1.is_null() & ~c.saturated & ~density_given & ~STEAM).fill_null(False),
+        assumed_t1=c.guessed_t1 | (c.saturated & ~WET_STEAM),
+        t1=pl.when(c.saturated)
+        .then(c.boiling_point)
+        .when(c.guessed_t1)
+        .then(AMBIENT)
+        .otherwise(c.t1),
+        superheat=pl.when(STEAM & subcritical).then(c.t1 - c.boiling_point),
+        superheated=(c.superheat > SATURATION_BAND).fill_null(True),
+    )
+
+
+def _table_liquid(rows: pl.LazyFrame) -> pl.LazyFrame:
+    at = collect(rows.select("fluid_index", "p1", "t1", "table_vapor_pressure"))
+    # A row that gives its own vapour pressure may lie below the table's.
+    pressure = floats(at.select(p=pl.max_horizontal(c.p1, c.table_vapor_pressure)), "p")
+    state = fluid_states.liquid(at["fluid_index"].to_numpy(), pressure, floats(at, "t1"))
+    return from_arrays(
+        table_liquid_density=state.density,
+        table_viscosity=state.viscosity,
+        table_sound_speed=state.sound_speed,
+        estimated=state.estimated,
+    )
+
+
+def _table_gas(rows: pl.LazyFrame) -> pl.LazyFrame:
+    at = collect(rows.select("fluid_index", "p1", "t1"))
+    state = fluid_states.gas(at["fluid_index"].to_numpy(), floats(at, "p1"), floats(at, "t1"))
+    return from_arrays(
+        table_z=state.z,
+        table_gamma=state.gamma,
+        table_viscosity=state.viscosity,
+        table_sound_speed=state.sound_speed,
+        estimated=state.estimated,
+    )
+
+
+def _table_vapor(rows: pl.LazyFrame) -> pl.LazyFrame:
+    return _table_gas(rows).select("table_z", "table_gamma")
+
+
+def _corresponding_states(rows: pl.LazyFrame) -> pl.LazyFrame:
+    at = collect(rows.select(p=c.p1 / c.critical_pressure, t=c.t1 / c.critical_temperature))
+    z, holds = fluid_states.corresponding_states_z(floats(at, "p"), floats(at, "t"))
+    return from_arrays(reduced_z=z, reduced_z_holds=holds)
+
+
+def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
+    molar_volume = GAS_CONSTANT * c.t1 / c.p1
+    own_molar_mass = pl.coalesce(
+        c.molar_mass,
+        pl.when(c.density_kind == "molar").then(c.density),
+        pl.when(GAS).then(c.specific_gravity * AIR_MOLAR_MASS),
+    )
+    named_molar_mass = pl.when(c.is_water).then(steam.MOLAR_MASS).otherwise(c.table_molar_mass)
+    given_density = (
+        pl.when(COMPRESSIBLE)
+        .then(ACTUAL_DENSITY)
+        .when(c.vapor_density_kind == "actual")
+        .then(c.vapor_density)
+    )
+    unknown_z = c.z.is_null() & c.gas_density.is_null()
+    doubtful = (
+        pl.when(c.reduced_z.is_not_null())
+        .then(~c.reduced_z_holds)
+        .when(c.table_z.is_not_null())
+        .then(c.estimated)
+        .otherwise(c.p1 > IDEAL_GAS_BELOW)
+    )
+    cases = derive(
+        cases,
+        gas_density=given_density,
+        assumed_molar_mass=(c.typical_fluid & GAS & own_molar_mass.is_null()).fill_null(False),
+        molar_mass=pl.when(HAS_GAS).then(
+            pl.coalesce(own_molar_mass, pl.when(COMPRESSIBLE | c.own_vapor).then(named_molar_mass))
+        ),
+        implied_z=c.molar_mass / (molar_volume * c.gas_density),
+        doubtful_z=(HAS_GAS & unknown_z & doubtful).fill_null(False),
+        z=pl.when(HAS_GAS).then(pl.coalesce(c.z, c.implied_z, c.reduced_z, c.table_z)),
+        gamma=pl.when(HAS_GAS).then(c.gamma.fill_null(c.table_gamma)),
+    )
+    # Outside the steam tables there is no default: steam is far from an ideal gas.
+    takes_defaults = GAS | (TWO_PHASE & ~WET_STEAM)
+    needs_z = c.gas_density.is_null() | (c.flow_kind == "molar")
+    cases = derive(
+        cases,
+        **assume("z", pl.when(takes_defaults).then(1.0), needs_z),
+        **assume("gamma", pl.when(takes_defaults).then(DEFAULT_GAMMA)),
+        molar_mass=c.molar_mass.fill_null(c.gas_density * c.z * molar_volume),
+    )
+    return derive(cases, gas_density=c.gas_density.fill_null(c.molar_mass / (c.z * molar_volume)))
+
+
+def _add_liquid(cases: pl.DataFrame) -> pl.DataFrame:
+    own_density = pl.coalesce(ACTUAL_DENSITY, c.specific_gravity * WATER_DENSITY)
+    from_table = HAS_LIQUID & own_density.is_null()
+    table_pv = pl.when(~c.guessed_t1).then(c.table_vapor_pressure)
+    table_pc = (
+        pl.when(c.is_water).then(steam.CRITICAL_PRESSURE).otherwise(c.table_critical_pressure)
+    )
+    return derive(
+        cases,
+        assumed_density=(from_table & (c.typical_fluid | c.estimated)).fill_null(False),
+        doubtful_density=(from_table & c.estimated).fill_null(False),
+        liquid_density=pl.when(HAS_LIQUID).then(own_density.fill_null(c.table_liquid_density)),
+        raw_vapor_pressure=c.vapor_pressure.fill_null(table_pv),
+        assumed_vapor_pressure=(HAS_LIQUID & (c.raw_vapor_pressure > c.p1 * 1.000001)).fill_null(
+            False
+        ),
+        vapor_pressure=pl.when(HAS_LIQUID).then(c.raw_vapor_pressure.clip(upper_bound=c.p1)),
+        critical_pressure=c.critical_pressure.fill_null(table_pc),
+        assumed_critical_pressure=c.critical_pressure.is_null() & c.vapor_pressure.is_not_null(),
+    )
+
+
+def _mixture(liquid: pl.Expr, gas: pl.Expr) -> pl.Expr:
+    mixed = 1 / ((1 - c.vapor_fraction) / liquid + c.vapor_fraction / gas)
+    return pl.when(LIQUID).then(liquid).when(COMPRESSIBLE).then(gas).otherwise(mixed)
+
+
+def _add_density(cases: pl.DataFrame) -> pl.DataFrame:
+    table_steam = c.p1 * (steam.MOLAR_MASS / GAS_CONSTANT) / (c.table_z * c.t1)
+    dynamic = pl.coalesce(c.viscosity, c.table_viscosity) * 1000 / c.density
+    kinematic = pl.when(c.viscosity_kind == "kinematic").then(c.viscosity).otherwise(dynamic)
+    ideal_speed = pl.when(COMPRESSIBLE).then((c.gamma * c.p1 * 1000 / c.density).sqrt())
+    table_speed = pl.when(~GAS).then(c.table_sound_speed)
+    return derive(
+        cases,
+        density=_mixture(c.liquid_density, c.gas_density),
+        table_density=_mixture(c.table_liquid_density, table_steam),
+        vapor_density=c.gas_density,
+        kinematic_viscosity=pl.when(~TWO_PHASE).then(kinematic),
+        assumed_viscosity=(LIQUID & c.kinematic_viscosity.is_null()).fill_null(False),
+        sound_speed=pl.coalesce(c.sound_speed, table_speed, ideal_speed),
+    )

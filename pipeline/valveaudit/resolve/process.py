@@ -1,0 +1,65 @@
+"""The pressures, the flow and the limits of each row."""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.frames import branch, collect, derive, floats, from_arrays, has
+from valveaudit.physics.symbols import COMPRESSIBLE, STEAM, WATER_DENSITY
+from valveaudit.properties import steam
+from valveaudit.resolve.defaults import assume
+from valveaudit.settings import Limits, Settings
+
+WATER_HEAT_CAPACITY = 4.1868  # kJ/(kg·K), which is 1 Btu/(lb·°F)
+
+
+def add_pressures(cases: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    drop = pl.lit(None, pl.Float64)
+    if settings.assumed_drop_pct is not None:
+        drop = (c.p1 - settings.atmospheric_pressure_kpa) * settings.assumed_drop_pct / 100
+    return derive(
+        cases,
+        typed_p2=c.p2,
+        typed_dp=c.dp,
+        dp=(c.p1 - c.p2).fill_null(c.dp),
+        atmosphere=pl.lit(settings.atmospheric_pressure_kpa),
+    ).pipe(derive, **assume("dp", drop), p2=c.p2.fill_null(c.p1 - c.dp))
+
+
+def add_limits(cases: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    limits = {name: pl.lit(float(getattr(settings.limits, name))) for name in Limits.model_fields}
+    for override in settings.overrides:
+        selectors = {"area": override.area, "service": override.service}
+        applies = pl.all_horizontal(c(k) == v for k, v in selectors.items() if v is not None)
+        for name in override.limits.model_fields_set:
+            value = float(getattr(override.limits, name))
+            limits[name] = pl.when(applies).then(value).otherwise(limits[name])
+    return cases.with_columns(limit.alias(f"limit_{name}") for name, limit in limits.items())
+
+
+def add_mass_flow(cases: pl.DataFrame) -> pl.DataFrame:
+    by_volume = c.flow_kind == "volume"
+    per_unit = pl.when(c.flow_kind == "mass").then(1.0).when(by_volume).then(c.density)
+    cases = cases.with_columns(
+        # No flow is no flow, whatever is known of the fluid.
+        mass_flow=pl.when(c.flow == 0)
+        .then(0.0)
+        .otherwise(c.flow * per_unit.otherwise(c.molar_mass)),
+        assumed_flow_at_inlet_conditions=(by_volume & COMPRESSIBLE).fill_null(False),
+    )
+    if not has(cases, "heated_water_flow"):
+        return cases
+    return branch(cases, (c.flow.is_null() & STEAM, _steam_for_heating))
+
+
+def _steam_for_heating(rows: pl.LazyFrame) -> pl.LazyFrame:
+    """A heat balance, with the steam condensing at p2."""
+    per_unit = {"mass": 1.0, "volume": WATER_DENSITY}
+    water = c.heated_water_flow * c.heated_water_flow_kind.cast(pl.String).replace_strict(
+        per_unit, default=None
+    )
+    duty = collect(rows.select("p2", heat=water * WATER_HEAT_CAPACITY * c.temperature_rise))
+    p2 = floats(duty, "p2")
+    boiling = steam.saturation_temperature(p2)
+    latent_heat = steam.vapor(p2, boiling).enthalpy - steam.liquid(p2, boiling).enthalpy
+    flow = from_arrays(mass_flow=floats(duty, "heat") / latent_heat)
+    return flow.with_columns(assumed_flow=c.mass_flow.is_not_null())

@@ -1,0 +1,97 @@
+"""The valve's rating and factors."""
+
+from typing import Any
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.contracts.column import NUMBER, TEXT
+from valveaudit.contracts.vocabulary import CHARACTERISTICS
+from valveaudit.frames import derive, per_distinct
+from valveaudit.physics.methods.tomoe_noise import LOW_NOISE_MODELS
+from valveaudit.physics.pneumatic import AREA_PER_CONDUCTANCE
+from valveaudit.physics.symbols import COMPRESSIBLE, KV_PER_CV, LIQUID, TWO_PHASE
+from valveaudit.properties import tomoe_models
+from valveaudit.properties.catalog import FACTORS, Catalog
+from valveaudit.properties.styles import DEFAULT_STYLE, STYLES, Style
+from valveaudit.resolve.defaults import assume
+
+DEFAULT_RANGEABILITY = 50.0
+DEFAULT_CRITICAL_RATIO = 0.5
+LOW_NOISE_MODEL_FL = 0.72
+CHARACTERISTIC = pl.Enum(CHARACTERISTICS)
+KC_RULE = 0.8 * c.fl**2
+
+_MODEL = {"curve": pl.Int32(), "curve_cv": NUMBER, "curve_style": TEXT, "tomoe_model": TEXT} | {
+    f"curve_{name}": NUMBER for name in FACTORS
+}
+_TYPICAL = {f"typical_{name}": NUMBER for name in Style._fields}
+
+
+def add_valve(cases: pl.DataFrame, catalog: Catalog) -> pl.DataFrame:
+    cases = cases.with_columns(
+        per_distinct(cases, ["model", "valve_size"], lambda *key: _model(catalog, *key), _MODEL)
+    )
+    cases = cases.with_columns(
+        style=c.style.fill_null(c.curve_style), has_catalog=pl.lit(bool(catalog.curves))
+    )
+    cases = cases.with_columns(
+        per_distinct(cases, ["style"], lambda style: STYLES[style or DEFAULT_STYLE], _TYPICAL)
+    )
+    return _add_factors(_add_rating(cases))
+
+
+def _model(catalog: Catalog, model: str | None, size: float | None) -> list[Any] | None:
+    if model is None:
+        return None
+    tomoe_model, position = tomoe_models.model_key(model), catalog.find(model, size)
+    if position is None:
+        return [None, None, None, tomoe_model, *(None for _ in FACTORS)]
+    curve = catalog.curves[position]
+    rated = pl.Series([curve.factors[name][-1] for name in FACTORS]).fill_nan(None)
+    return [position, curve.rated_cv, curve.style, tomoe_model, *rated]
+
+
+def _add_rating(cases: pl.DataFrame) -> pl.DataFrame:
+    by_formula = c.rated_cv.is_not_null() & c.curve.is_null()
+    pneumatic = c.sonic_conductance.is_not_null() | (c.asked_method == "ckd")
+    cases = derive(
+        cases,
+        typed_rated_cv=c.rated_cv,
+        rated_cv=pl.coalesce(c.rated_cv, c.rated_kv / KV_PER_CV, c.curve_cv),
+        characteristic=c.characteristic.cast(CHARACTERISTIC),
+        sonic_conductance=c.sonic_conductance.fill_null(c.effective_area / AREA_PER_CONDUCTANCE),
+        pneumatic=(pneumatic & (c.fluid_key == "air") & COMPRESSIBLE).fill_null(False),
+    )
+    return derive(
+        cases,
+        **assume("characteristic", pl.lit("equal_percentage", CHARACTERISTIC), by_formula),
+        **assume("rangeability", DEFAULT_RANGEABILITY, c.rated_cv.is_not_null()),
+        **assume("critical_pressure_ratio", DEFAULT_CRITICAL_RATIO, c.pneumatic),
+    )
+
+
+def _add_factors(cases: pl.DataFrame) -> pl.DataFrame:
+    maker_fl = pl.when(c.tomoe_model.is_in(LOW_NOISE_MODELS)).then(LOW_NOISE_MODEL_FL)
+    cases = cases.with_columns(
+        *(c(name).alias(f"row_{name}") for name in FACTORS),
+        *(c(name).fill_null(c(f"curve_{name}")) for name in FACTORS),
+    ).with_columns(fl=c.fl.fill_null(maker_fl))
+    no_style = c.style.is_null()
+    # Without a style, FL and xT say more about each other than a globe valve's figures do.
+    return derive(
+        cases,
+        unknown_trim=no_style & c.fl.is_null() & c.xt.is_null(),
+        assumed_style=no_style & (c.fl.is_null() | c.fd.is_null()),
+        default_xt=pl.when(no_style).then(0.84 * c.fl**2).fill_null(c.typical_xt),
+        default_fl=pl.when(no_style).then((c.xt / 0.84).sqrt().clip(upper_bound=1)),
+        **assume("fl", c.default_fl.fill_null(c.typical_fl)),
+        **assume("xt", c.default_xt, COMPRESSIBLE | TWO_PHASE),
+        **assume("fd", c.typical_fd),
+        **assume("kc", KC_RULE, LIQUID),
+        **assume(
+            "a_eta", pl.when(LIQUID).then(c.typical_liquid_a_eta).otherwise(c.typical_gas_a_eta)
+        ),
+        **assume("strouhal", c.typical_strouhal, COMPRESSIBLE),
+        assumed_xfz=(LIQUID & c.xfz.is_null()).fill_null(False),
+    )

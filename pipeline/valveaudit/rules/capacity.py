@@ -1,0 +1,138 @@
+"""Does the valve's size suit the flow?"""
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.physics.pneumatic import AREA_PER_CONDUCTANCE
+from valveaudit.rules.rule import Amount, Rule
+
+_SUITABLE_CV = Amount(c.cv_required * 100 / c.limit_capacity_pct, rounding="up")
+_SUITABLE_C = c.sonic_conductance_required * 100 / c.limit_capacity_pct
+_UNDERSIZED = c.capacity_pct > c.limit_undersized_pct
+_LOW_MARGIN = (c.capacity_pct > c.limit_capacity_pct) & ~_UNDERSIZED
+_BY_CV = c.flowing & ~c.rated_by_conductance
+_LARGER = "Fit a trim or valve with a rated Cv of at least {cv}, or allow it more pressure drop."
+_LARGER_PNEUMATIC = "Fit a valve with C of at least {conductance} (S of {area})."
+_PNEUMATIC_FIELDS = {
+    "conductance": Amount(_SUITABLE_C, "dm3/(s.bar)", "up"),
+    "area": Amount(_SUITABLE_C * AREA_PER_CONDUCTANCE, "mm2", "up"),
+}
+_MARGIN = "The flow takes {value} of the valve's capacity; the limit is {limit}."
+SIZE_RATIO = pl.min_horizontal(c.inlet_size_ratio, c.outlet_size_ratio)
+
+TRAVEL_MISMATCH = Rule(
+    "Measured against predicted travel",
+    "TRAVEL_MISMATCH",
+    "warning",
+    when=(c.travel - c.travel_pct).abs() > c.limit_travel_mismatch_points,
+    column="travel",
+    value=(c.travel - c.travel_pct).abs(),
+    limit=c.limit_travel_mismatch_points,
+    unit="points",
+    message="Travel is measured at {measured} but predicted at {predicted}: {value} apart.",
+    remedy="Check the positioner and the flow meter. If they are right, further open than "
+    "predicted means plugging, and less open means a worn trim.",
+    fields={"measured": Amount(c.travel, "%"), "predicted": Amount(c.travel_pct, "%")},
+)
+
+RULES = (
+    Rule(
+        "Required against rated Cv",
+        "UNDERSIZED",
+        "error",
+        applies=_BY_CV,
+        when=_UNDERSIZED,
+        column="cv_required",
+        value=c.cv_required,
+        limit=c.rated_cv * c.limit_undersized_pct / 100,
+        message="The flow needs Cv {value}, but the valve is rated {rated}.",
+        remedy=_LARGER,
+        fields={"cv": _SUITABLE_CV, "rated": Amount(c.rated_cv)},
+    ),
+    Rule(
+        "Some Cv passes this bore",
+        "UNDERSIZED",
+        "error",
+        applies=_BY_CV & c.no_solution,
+        when=c.no_solution,
+        column="cv_required",
+        limit=c.rated_cv,
+        message="No Cv passes this flow through a valve of {size}: the reducers, or the liquid's "
+        "viscosity, take the whole pressure drop.",
+        remedy="Fit a larger valve body, or allow it more pressure drop.",
+        fields={"size": Amount(c.valve_size, "mm")},
+    ),
+    Rule(
+        "Required against rated conductance",
+        "UNDERSIZED",
+        "error",
+        applies=c.flowing & c.rated_by_conductance,
+        when=_UNDERSIZED,
+        column="sonic_conductance_required",
+        value=c.sonic_conductance_required,
+        limit=c.sonic_conductance * c.limit_undersized_pct / 100,
+        unit="dm3/(s.bar)",
+        message="The flow needs a sonic conductance of {value}, but the valve has {rated}.",
+        remedy=_LARGER_PNEUMATIC,
+        fields={**_PNEUMATIC_FIELDS, "rated": Amount(c.sonic_conductance, "dm3/(s.bar)")},
+    ),
+    *(
+        Rule(
+            name,
+            "LOW_MARGIN",
+            "warning",
+            applies=applies,
+            when=_LOW_MARGIN,
+            column="capacity_pct",
+            value=c.capacity_pct,
+            limit=c.limit_capacity_pct,
+            unit="%",
+            message=_MARGIN,
+            remedy=remedy,
+            fields={"cv": _SUITABLE_CV, **_PNEUMATIC_FIELDS},
+        )
+        for name, applies, remedy in (
+            ("Share of rated Cv", _BY_CV, _LARGER),
+            ("Share of rated conductance", c.flowing & c.rated_by_conductance, _LARGER_PNEUMATIC),
+        )
+    ),
+    Rule(
+        "IEC Cv against rated Cv",
+        "LOW_MARGIN",
+        "warning",
+        applies=_BY_CV & (c.method != "iec"),
+        when=(c.capacity_pct <= c.limit_capacity_pct) & (c.cv_iec > c.rated_cv).fill_null(True),
+        column="cv_iec",
+        value=c.cv_iec,
+        limit=c.rated_cv,
+        message="The valve passes by method {method}, but by IEC 60534 it is too small.",
+        remedy="Trust IEC 60534, which allows for reducers and choking: run with method iec.",
+        fields={"method": c.method.cast(pl.String)},
+    ),
+    Rule(
+        "Travel above the seat",
+        "OVERSIZED",
+        "warning",
+        when=c.travel_pct < c.limit_min_travel_pct,
+        column="travel_pct",
+        value=c.travel_pct,
+        limit=c.limit_min_travel_pct,
+        unit="%",
+        message="The valve works at {value} travel, below {limit}: it needs Cv {cv} of {rated}.",
+        remedy="Fit a reduced trim or a smaller valve: near the seat it hunts and wears.",
+        fields={"cv": Amount(c.cv_required), "rated": Amount(c.rated_cv)},
+    ),
+    Rule(
+        "Valve against line size",
+        "BELOW_HALF_LINE",
+        "warning",
+        applies=c.usable & (c.inlet_given | c.outlet_given) & c.valve_size.is_not_null(),
+        when=c.limit_min_size_ratio - 1e-9 > SIZE_RATIO,
+        column="valve_size",
+        value=SIZE_RATIO,
+        limit=c.limit_min_size_ratio,
+        message="The valve is {value} of the line size, less than {limit}.",
+        remedy="Fit a larger body with a reduced trim, or have the pipe stress checked.",
+    ),
+    TRAVEL_MISMATCH,
+)

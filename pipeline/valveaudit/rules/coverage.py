@@ -1,0 +1,80 @@
+"""Which checks lacked data. What is unknown never passes as ok."""
+
+from typing import NamedTuple
+
+import polars as pl
+from polars import col as c
+
+from valveaudit.physics.symbols import COMPRESSIBLE, LIQUID, TWO_PHASE
+from valveaudit.rules.construction import UNDER_VACUUM
+
+
+class Check(NamedTuple):
+    lacks_data: pl.Expr
+    codes: tuple[str, ...]
+    """The findings that it would have raised."""
+    essential: bool = False
+    """Whether the row is `incomplete` without it."""
+    asked_for: pl.Expr = c.has_flow
+    """The rows that list it in `not_checked`."""
+
+
+# Below this Δp/p1, γ changes Cv by less than 2 %.
+_GAMMA_MATTERS = c.assumed_gamma & (c.dp / c.p1 > 0.1)
+_CAPACITY_UNKNOWN = c.capacity_pct.is_null() & ~c.no_solution
+
+CHECKS = {
+    "capacity": Check(_CAPACITY_UNKNOWN, ("UNDERSIZED", "LOW_MARGIN", "RANGEABILITY"), True),
+    "travel": Check(
+        c.travel_pct.is_null() & ~c.no_solution & ~c.rated_by_conductance, ("OVERSIZED",)
+    ),
+    "choking": Check(
+        c.unknown_trim | (COMPRESSIBLE & _GAMMA_MATTERS) | (TWO_PHASE & c.vapor_pressure.is_null()),
+        ("CHOKED",),
+        True,
+    ),
+    "cavitation": Check(
+        LIQUID & (c.cavitation_regime.is_null() | c.unknown_trim),
+        ("CAVITATION", "FLASHING", "MODEL_UNSUITABLE"),
+        True,
+    ),
+    "velocity": Check(c.velocity_valve.is_null(), ("VELOCITY",), True),
+    "noise": Check(c.noise.is_null(), ("NOISE",), True),
+    "temperature": Check(c.guessed_t1, ("PHASE_MISMATCH",), True),
+    "viscosity": Check(c.assumed_viscosity, ("NON_TURBULENT",)),
+    "catalog": Check(c.curve.is_null(), (), asked_for=c.has_catalog & c.model.is_not_null()),
+    "line_size": Check(
+        ~(c.inlet_given | c.outlet_given) | c.valve_size.is_null(),
+        ("BELOW_HALF_LINE",),
+        asked_for=(c.inlet_given | c.outlet_given),
+    ),
+    "measured_travel": Check(
+        c.travel.is_null() | c.travel_pct.is_null(),
+        ("TRAVEL_MISMATCH",),
+        asked_for=c.travel.is_not_null(),
+    ),
+    "material": Check(
+        (c.material_rating == "unknown").fill_null(True),
+        ("MATERIAL",),
+        asked_for=c.material_rating.is_not_null(),
+    ),
+    "shutoff": Check(
+        c.shutoff_dp.is_null() | c.max_shutoff_dp.is_null(),
+        ("SHUTOFF",),
+        asked_for=c.shutoff_dp.is_not_null() | c.max_shutoff_dp.is_not_null(),
+    ),
+    "body_rating": Check(c.max_pressure.is_null(), ("BODY_RATING",), asked_for=pl.lit(False)),
+    "vacuum": Check(c.vacuum_to_50.is_null(), ("VACUUM",), asked_for=UNDER_VACUUM),
+    "model": Check(
+        ~c.has_verdicts.fill_null(False),
+        ("MODEL_UNSUITABLE",),
+        asked_for=c.tomoe_model.is_not_null() & LIQUID,
+    ),
+}
+
+NOT_CHECKED = {
+    name: (check.lacks_data & check.asked_for).fill_null(False) for name, check in CHECKS.items()
+}
+INCOMPLETE = pl.any_horizontal(
+    c(f"unchecked_{n}") for n, check in CHECKS.items() if check.essential
+)
