@@ -1,0 +1,42 @@
+"""The work that an engine is given."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+from valveaudit.audit.batch import audit
+from valveaudit.audit.context import Context, Outcome, Summary
+from valveaudit.audit.keys import Keys
+from valveaudit.engines.timelines import spill
+from valveaudit.ingest import Chunk
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Task:
+    position: int
+    chunk: Chunk
+    keys: Keys
+
+
+class Engine(Protocol):
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        """The results in order."""
+        ...
+
+    def audit(
+        self, tasks: Sequence[Task], context: Context, paths: Mapping[str, Path], scratch: Path
+    ) -> Iterator[Summary]:
+        """Each task's summary, in order. When the iterator ends, the row tables are at `paths`."""
+        ...
+
+
+def run_task(task: Task, context: Context, scratch: Path) -> Outcome:
+    """Running a task twice leaves the same files as running it once."""
+    outcome = audit(task.chunk.read(), task.keys, context)
+    if outcome.timeline is not None:
+        spill(outcome.timeline, scratch, task.position)
+    return replace(outcome, timeline=None)

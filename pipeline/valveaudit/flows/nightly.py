@@ -1,0 +1,206 @@
+"""`valveaudit run`: read, audit, compare, report, publish."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from valveaudit.audit import duty, merge
+from valveaudit.audit.context import Summary
+from valveaudit.contracts.schemas import validate_output
+from valveaudit.engines import timelines
+from valveaudit.engines.cluster import dask_engine
+from valveaudit.engines.local import LocalEngine
+from valveaudit.engines.tasks import Engine
+from valveaudit.errors import InputError, RunError, SettingsError
+from valveaudit.flows.conclude import conclude
+from valveaudit.flows.plan import Plan, input_files, plan_files
+from valveaudit.flows.record import InputWatch, draft_manifest
+from valveaudit.ingest import RejectLayout
+from valveaudit.settings import Gates, Settings
+from valveaudit.store import manifest as manifests
+from valveaudit.store.changes import compare
+from valveaudit.store.gates import closed_gate
+from valveaudit.store.history import History
+from valveaudit.store.output import FOR_PEOPLE, SUMMARY, Output
+from valveaudit.store.stored import StoredRun
+from valveaudit.store.transaction import Transaction, transaction
+from valveaudit.store.writers import write_parquet
+
+MAX_WORKINGS_ROWS = 100_000
+SUMMARIES_BEFORE_MERGE = 8
+
+Progress = Callable[[int, int], None]
+
+
+def run(settings: Settings, progress: Progress = lambda done, total: None) -> dict[str, Any]:
+    """Returns the manifest of the published run."""
+    with _clear_failures(), ExitStack() as stack:
+        files = input_files(settings)
+        watch = stack.enter_context(InputWatch(files, settings))
+        plan = _with_outputs(plan_files(files, settings))
+        output, history = _lock_folders(stack, settings, watch.paths)
+        summary, duties = _audit(stack, plan, output.work, progress)
+        conclusion = conclude(plan, summary, duties)
+        manifest = draft_manifest(plan, summary, conclusion, watch)
+        _refuse_broken_export(manifest, conclusion.exceptions, plan, output, history)
+        tables = {"exceptions": conclusion.exceptions, "tags": conclusion.tags}
+        if history and summary.coverage is not None:
+            tables |= _compared(tables, summary.coverage, history, plan, manifest)
+        _publish(tables, manifest, plan, output, history)
+    return manifest
+
+
+@contextmanager
+def _clear_failures() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        where = f" ({error.filename2 or error.filename})" if error.filename else ""
+        raise RunError(
+            f"The run could not finish: {error.strerror or error}{where}. The earlier output is "
+            "untouched. Check free space and permissions, and close programs that hold the files."
+        ) from error
+
+
+def _with_outputs(plan: Plan) -> Plan:
+    settings, is_readings = plan.context.settings, plan.context.is_readings
+    keeps_rejects = settings.report or settings.gates != Gates()
+    context = replace(
+        plan.context,
+        reject_layout=RejectLayout(plan.sources) if keeps_rejects else None,
+        keep_results=settings.readings.keep_results or not is_readings,
+        keep_workings=not is_readings and plan.rows <= MAX_WORKINGS_ROWS,
+        keep_coverage=settings.history is not None,
+    )
+    return replace(plan, context=context)
+
+
+def _lock_folders(
+    stack: ExitStack, settings: Settings, inputs: Sequence[Path]
+) -> tuple[Output, History | None]:
+    if settings.out is None:
+        raise SettingsError("No output folder is given. Add --out DIR, or set `out`.")
+    out, past = settings.out.resolve(), settings.history and settings.history.resolve()
+    for folder in (out, past):
+        if folder and folder.exists() and not folder.is_dir():
+            raise SettingsError(f"{folder} is a file. --out and --history each name a folder.")
+    if out == past:
+        raise SettingsError("--out and --history name the same folder. Give each its own.")
+    output = Output(stack.enter_context(transaction(out)), inputs, settings.report)
+    return output, History(stack.enter_context(transaction(past))) if past else None
+
+
+def _row_tables(plan: Plan) -> list[str]:
+    kept = {"results": plan.context.keep_results, "workings": plan.context.keep_workings}
+    return [name for name, is_kept in kept.items() if is_kept]
+
+
+def _audit(
+    stack: ExitStack, plan: Plan, work: Transaction, progress: Progress
+) -> tuple[Summary, pl.DataFrame | None]:
+    context, settings = plan.context, plan.context.settings
+    engine: Engine = LocalEngine()
+    if settings.engine == "dask" or settings.scheduler:
+        engine = stack.enter_context(dask_engine(settings.scheduler))
+    paths = {name: work.staged(f"{name}.parquet") for name in _row_tables(plan)}
+    if context.reject_layout:
+        paths["rejected"] = work.staged("rejected.csv")
+    summaries, done, total = [], 0, plan.rows
+    for summary in engine.audit(plan.tasks, context, paths, work.scratch):
+        summaries.append(summary)
+        done += sum(summary.statuses.values())
+        progress(done, total)
+        if context.is_readings and len(summaries) >= SUMMARIES_BEFORE_MERGE:
+            summaries = [merge.merged(summaries, is_readings=True)]
+    if done != total:
+        raise RunError(f"{total:,} rows went in but {done:,} came out, so nothing was published.")
+    duties = None
+    if context.is_readings:
+        measure = partial(timelines.measure, settings=settings.readings)
+        parts = list(engine.map(measure, timelines.buckets(work.scratch)))
+        duties = pl.concat(parts or [duty.measure([duty.EMPTY_TIMELINE], settings.readings)])
+    return merge.merged(summaries, context.is_readings), duties
+
+
+def _refuse_broken_export(
+    manifest: dict[str, Any],
+    exceptions: pl.DataFrame,
+    plan: Plan,
+    output: Output,
+    history: History | None,
+) -> None:
+    counts = manifest["counts"]
+    tags_before = output.previous["counts"]["tags_with_rows"] if output.previous else None
+    if history and history.dates:
+        day = history.before(plan.as_of)
+        tags_before = history.read("runs", day)["tags"][0] if day else None
+    if reason := closed_gate(counts, tags_before, plan.context.settings.gates):
+        raise InputError(
+            f"Nothing was published, because the export looks broken. {reason} "
+            f"The diagnosis is in {output.keep_diagnosis(manifest, reason)}."
+        )
+    if counts["rows_by_status"]["rejected"] == counts["rows_in"]:
+        faults = exceptions.filter(pl.col.code.is_in(["INVALID_INPUT", "SENSOR_DROPOUT"]))
+        first = faults.unique("column", keep="first", maintain_order=True).head(5)
+        lines = [
+            f"\n{file}, row {row}: {message} {remedy}"
+            for file, row, message, remedy in first[
+                "source_file", "source_row", "message", "remedy"
+            ].rows()
+        ]
+        raise InputError(
+            f"None of the {counts['rows_in']:,} rows is usable, so nothing was published. "
+            f"`valveaudit check` lists the faults.{''.join(lines)}"
+        )
+
+
+def _compared(
+    tables: dict[str, pl.DataFrame],
+    coverage: pl.DataFrame,
+    history: History,
+    plan: Plan,
+    manifest: dict[str, Any],
+) -> dict[str, pl.DataFrame]:
+    exceptions, changes = compare(
+        tables["exceptions"], tables["tags"], coverage, history, plan.as_of
+    )
+    day = history.before(plan.as_of)
+    manifest["changes"] = {"compared_with": day and str(day), **manifests.change_counts(changes)}
+    compared = {"exceptions": exceptions, "changes": changes}
+    return {name: validate_output(name, frame) for name, frame in compared.items()}
+
+
+def _publish(
+    tables: dict[str, pl.DataFrame],
+    manifest: dict[str, Any],
+    plan: Plan,
+    output: Output,
+    history: History | None,
+) -> None:
+    settings, staged = plan.context.settings, output.work.staged
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda n: write_parquet(staged(f"{n}.parquet"), n, tables[n]), tables))
+    manifest["tables"] = [*_row_tables(plan), *tables]
+    names = [f"{name}.parquet" for name in manifest["tables"]]
+    stored = StoredRun(manifest, staged)
+    if settings.report:
+        from valveaudit.reports.files import write_reports
+
+        write_reports(stored)
+        names += [*FOR_PEOPLE, SUMMARY]
+    if history:
+        history.switch(stored, plan.as_of)
+    output.switch(names, manifest)
+    if history:
+        history.work.commit()
+    output.work.commit()
+    if history and settings.retention_days:
+        # The run is published. A date that cannot be deleted tonight goes tomorrow.
+        with suppress(OSError):
+            history.prune(plan.as_of, settings.retention_days)

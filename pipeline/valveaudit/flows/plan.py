@@ -1,0 +1,112 @@
+"""Open the inputs and cut them into tasks. Nothing is written yet."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+import polars as pl
+
+from valveaudit.audit.context import Context
+from valveaudit.audit.keys import Keys, survey
+from valveaudit.audit.references import read_catalog, read_waivers
+from valveaudit.contracts.column import NUMBER, TEXT
+from valveaudit.contracts.inputs import REGISTER
+from valveaudit.engines.local import LocalEngine
+from valveaudit.engines.tasks import Task
+from valveaudit.errors import InputError, SettingsError
+from valveaudit.ingest import Source, find_files, open_frame, open_table
+from valveaudit.properties.catalog import Catalog
+from valveaudit.settings import Settings
+from valveaudit.store.output import own_paths
+
+
+@dataclass(frozen=True)
+class Plan:
+    sources: list[Source]
+    register: Source | None
+    waivers: pl.DataFrame | None
+    tasks: list[Task]
+    context: Context
+    as_of: date
+
+    @property
+    def rows(self) -> int:
+        return sum(task.chunk.rows for task in self.tasks)
+
+
+def input_files(settings: Settings) -> list[Path]:
+    if not settings.inputs:
+        raise SettingsError("No input is given. Name a file, folder or glob, or set `inputs`.")
+    skipped = [
+        p for p in (settings.valves, settings.catalog, settings.waivers, settings.history) if p
+    ]
+    if out := settings.out:
+        inside = any(path.resolve().is_relative_to(out.resolve()) for path in settings.inputs)
+        skipped += own_paths(out) if inside else [out]
+    return find_files(settings.inputs, skipped)
+
+
+def plan_files(files: Sequence[Path], settings: Settings) -> Plan:
+    register = _register(settings)
+    return _plan(
+        [open_table(path, settings, register=register) for path in files], register, settings
+    )
+
+
+def plan_frame(frame: object, settings: Settings) -> Plan:
+    register = _register(settings)
+    return _plan([open_frame(frame, settings, register=register)], register, settings)
+
+
+def _register(settings: Settings) -> Source | None:
+    return open_table(settings.valves, settings, REGISTER) if settings.valves else None
+
+
+def _plan(sources: list[Source], register: Source | None, settings: Settings) -> Plan:
+    is_readings = _are_readings(sources, register)
+    chunks = [c for source in sources for c in source.chunks(settings.batch_rows) if c.rows]
+    if not chunks:
+        raise InputError(f"{sources[0].name}: the table has no rows. Check the export.")
+    keys = [Keys()] * len(chunks)
+    if not is_readings:
+        keys = survey(list(LocalEngine().map(lambda chunk: chunk.keys(), chunks)))
+    return Plan(
+        sources,
+        register,
+        waivers=read_waivers(settings.waivers, settings) if settings.waivers else None,
+        tasks=[Task(i, *pair) for i, pair in enumerate(zip(chunks, keys, strict=True))],
+        context=Context(
+            run_id=f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}",
+            settings=settings,
+            catalog=read_catalog(settings.catalog, settings) if settings.catalog else Catalog(),
+            carried=_carried(sources),
+            is_readings=is_readings,
+        ),
+        as_of=settings.as_of or date.today(),
+    )
+
+
+def _are_readings(sources: Sequence[Source], register: Source | None) -> bool:
+    """Timestamped rows are readings, unless they are named cases of a list with no register."""
+    timed = [
+        s for s in sources if "timestamp" in s.columns and (register or "case" not in s.columns)
+    ]
+    untimed = [source for source in sources if source not in timed]
+    if timed and untimed:
+        raise InputError(
+            f"{timed[0].name} holds timestamped readings but {untimed[0].name} holds cases. "
+            "Run them separately; if one is the register, give it with --valves."
+        )
+    return bool(timed)
+
+
+def _carried(sources: Sequence[Source]) -> dict[str, pl.DataType]:
+    carried: dict[str, pl.DataType] = {}
+    for source in sources:
+        for name, dtype in source.carried.items():
+            known = carried.setdefault(name, dtype)
+            if known != dtype:
+                carried[name] = NUMBER if known.is_numeric() and dtype.is_numeric() else TEXT
+    return carried

@@ -1,0 +1,1 @@
+"""What people read: HTML, Excel, the calculation sheet and the terminal."""

@@ -1,0 +1,1 @@
+"""Publishing a run, and reading it back: manifest, history and waivers."""

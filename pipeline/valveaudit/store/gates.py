@@ -1,0 +1,24 @@
+"""Signs that the export is broken, so that the run must not be published."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from valveaudit.settings import Gates
+
+
+def closed_gate(counts: Mapping[str, Any], tags_before: int | None, gates: Gates) -> str | None:
+    rows, rejected = counts["rows_in"], counts["rows_by_status"]["rejected"]
+    if gates.max_rejected_pct is not None and 100 * rejected > gates.max_rejected_pct * rows:
+        return (
+            f"{rejected:,} of {rows:,} rows ({rejected / rows:.1%}) were rejected, "
+            f"and gates.max_rejected_pct is {gates.max_rejected_pct:g}."
+        )
+    tags = counts["tags_with_rows"]
+    if gates.max_tag_drop_pct is None or not tags_before:
+        return None
+    if 100 * (tags_before - tags) > gates.max_tag_drop_pct * tags_before:
+        return (
+            f"The tags fell from {tags_before:,} to {tags:,} ({1 - tags / tags_before:.1%}), "
+            f"and gates.max_tag_drop_pct is {gates.max_tag_drop_pct:g}."
+        )
+    return None

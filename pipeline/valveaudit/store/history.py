@@ -1,0 +1,110 @@
+"""The history: for each table a folder of Parquet, partitioned by `run_date`."""
+
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from valveaudit.contracts.column import dtypes
+from valveaudit.contracts.outputs import RESULTS, RUNS
+from valveaudit.errors import SettingsError
+from valveaudit.store.stored import StoredRun, require_known_format
+from valveaudit.store.transaction import Transaction, duplicate, make_durable
+from valveaudit.store.writers import FORMAT_KEY, RowWriters, write_parquet
+
+# A date counts once `runs` has it, so that table is written last and deleted first.
+TABLES = ("results", "exceptions", "tags", "changes", "runs")
+PARTITION = "run_date="
+
+
+def _name(table: str, day: date) -> str:
+    return f"{table}/{PARTITION}{day}/part.parquet"
+
+
+class History:
+    def __init__(self, work: Transaction) -> None:
+        self.work = work
+        self.dates = self._dates("runs")
+        for day in self.dates:
+            path = work.root / _name("runs", day)
+            require_known_format(self.read("runs", day)["format_version"][0], path)
+
+    def _dates(self, table: str) -> list[date]:
+        dates = []
+        for path in (self.work.root / table).glob(f"{PARTITION}*/part.parquet"):
+            with suppress(ValueError):
+                dates.append(date.fromisoformat(path.parent.name.removeprefix(PARTITION)))
+        return sorted(dates)
+
+    def before(self, day: date) -> date | None:
+        return max((earlier for earlier in self.dates if earlier < day), default=None)
+
+    def read(self, table: str, day: date) -> pl.DataFrame:
+        path = self.work.root / _name(table, day)
+        try:
+            return pl.scan_parquet(path, glob=False, hive_partitioning=False).collect()
+        except (OSError, pl.exceptions.PolarsError):
+            raise SettingsError(
+                f"{path} is missing or damaged. Restore it, or delete {PARTITION}{day} from each "
+                "table of the history."
+            ) from None
+
+    def switch(self, run: StoredRun, day: date) -> None:
+        names = [_name(table, day) for table in TABLES]
+        for name in names:
+            if (path := self.work.root / name).exists() and not _is_ours(path):
+                raise SettingsError(
+                    f"{path} was not written by valveaudit. Move it, or choose another --history."
+                )
+        for table in TABLES[:-1]:
+            if run.has(table):
+                _stage(run, table, self.work.staged(_name(table, day)))
+        write_parquet(self.work.staged(names[-1]), "runs", _run_row(run.manifest))
+        for name in names:
+            if self.work.staged(name).exists():
+                make_durable(self.work.staged(name))
+        self.work.switch(names)
+
+    def prune(self, day: date, retention_days: int) -> None:
+        """Keep `retention_days` dates up to `day`, and the one that `day` is compared with."""
+        oldest = min(day - timedelta(retention_days - 1), self.before(day) or day)
+        for table in reversed(TABLES):
+            for old in self._dates(table):
+                if old < oldest and _is_ours(path := self.work.root / _name(table, old)):
+                    path.unlink()
+                    with suppress(OSError):  # somebody else's file is in it
+                        path.parent.rmdir()
+
+
+def _is_ours(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return FORMAT_KEY in pl.read_parquet_metadata(file)
+    except (OSError, pl.exceptions.PolarsError):
+        return False
+
+
+def _stage(run: StoredRun, table: str, path: Path) -> None:
+    """Carried columns differ from night to night, so the history leaves them out."""
+    rows = run.scan(table)
+    if table != "results" or rows.collect_schema().names() == list(RESULTS):
+        duplicate(run.locate(f"{table}.parquet"), path)
+        return
+    with RowWriters({table: path}) as writers:
+        for batch in rows.select(*RESULTS).collect_batches():
+            writers.append({table: batch})
+
+
+def _run_row(manifest: dict[str, Any]) -> pl.DataFrame:
+    counts = manifest["counts"]
+    row = {
+        **{key: manifest[key] for key in ("run_id", "format_version", "program_version")},
+        "started_at": datetime.fromisoformat(manifest["started_at"]),
+        "rows": counts["rows_in"],
+        "rejected_rows": counts["rows_by_status"]["rejected"],
+        "tags": counts["tags_with_rows"],
+        "findings": counts["findings"],
+    }
+    return pl.DataFrame([row], schema=dtypes(RUNS))
