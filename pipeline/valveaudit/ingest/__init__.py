@@ -5,9 +5,11 @@ from valveaudit.ingest.files import find_files
 from valveaudit.ingest.opening import open_frame, open_table
 from valveaudit.ingest.rejects import RejectLayout
 from valveaudit.ingest.source import Chunk, Source
+from valveaudit.ingest.units import EXAMPLES as UNIT_EXAMPLES
 from valveaudit.ingest.unusable import UnusableTableError, settings_snippet
 
 __all__ = [
+    "UNIT_EXAMPLES",
     "Batch",
     "Chunk",
     "RejectLayout",

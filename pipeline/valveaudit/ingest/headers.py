@@ -126,9 +126,14 @@ class HeaderReader:
         key = name_key(text)
         if key in AMBIGUOUS:
             return tuple(name for name in AMBIGUOUS[key] if name in self.kind.columns)
-        near = get_close_matches(key, self._names, n=2, cutoff=0.8)
-        near += [name_key(name) for name, _ in _splits(text) if name_key(name) in self._names][:1]
-        return tuple(dict.fromkeys(self._names[each] for each in near))
+        near = get_close_matches(key, self._names, n=1, cutoff=0.8)
+        if OTHER_SUBJECT.search(fold(header)) and not (near and OTHER_SUBJECT.search(near[0])):
+            return ()
+        near = (
+            near
+            or [name_key(name) for name, _ in _splits(text) if name_key(name) in self._names][:1]
+        )
+        return tuple(self._names[each] for each in near)
 
     def _mapped(self, header: str) -> Meaning | None:
         """A mapping of the whole header, or of its name without the unit."""

@@ -115,7 +115,7 @@ def _source(
         "decimal": converter.decimal,
         "date_order": converter.date_order,
         "skipped": contents.skipped,
-        **describe_layout(layout, headers, options.units),
+        **describe_layout(layout, headers, converter),
     }
     if objections:
         suggestions: Suggestions = {}

@@ -1,12 +1,15 @@
 """How a table was understood, and the error for one that cannot be used as it stands."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
+from valveaudit.contracts.column import Column
 from valveaudit.errors import InputError
+from valveaudit.ingest.convert import Converter
 from valveaudit.ingest.headers import HeaderReader
-from valveaudit.ingest.layout import Layout
+from valveaudit.ingest.layout import Field, Layout
+from valveaudit.ingest.unit_tables import Unit
 
 Description = dict[str, Any]
 Suggestions = dict[str, dict[str, str]]
@@ -21,7 +24,7 @@ class UnusableTableError(InputError):
         self.description = description or {}
 
 
-def describe_layout(layout: Layout, reader: HeaderReader, units: Mapping[str, str]) -> Description:
+def describe_layout(layout: Layout, reader: HeaderReader, converter: Converter) -> Description:
     provided = set(layout.columns)
     near = {
         field.header: [name for name in reader.near_misses(field.header) if name not in provided]
@@ -30,18 +33,42 @@ def describe_layout(layout: Layout, reader: HeaderReader, units: Mapping[str, st
     }
     return {
         "columns": [
-            {
-                "header": field.header,
-                "role": "ignored" if field.ignored else field.role,
-                "column": field.column or None,
-                "unit": field.unit or (units.get(field.column) if field.role == "value" else None),
-                "case": field.case,
-            }
+            _describe_field(field, layout, converter)
             for field in layout.fields
             if field.role != "dropped"
         ],
         "near_misses": {header: names for header, names in near.items() if names},
     }
+
+
+def _describe_field(field: Field, layout: Layout, converter: Converter) -> Description:
+    described = {
+        "header": field.header,
+        "role": "ignored" if field.ignored else field.role,
+        "column": field.column,
+        "case": field.case,
+        **dict.fromkeys(("unit", "unit_means", "unit_column")),
+    }
+    if field.role != "value":
+        return described
+    column = layout.kind.columns[field.column]
+    unit, beside = (
+        converter.default_unit(column, field.unit),
+        layout.units(field.column, field.case),
+    )
+    return described | {
+        "unit": field.unit or converter.options.units.get(field.column),
+        "unit_means": _in_words(unit, column) if isinstance(unit, Unit) else None,
+        "unit_column": beside.header if beside else None,
+    }
+
+
+def _in_words(unit: Unit, column: Column) -> str | None:
+    """What a unit was taken for, where that is more than a factor."""
+    if column.quantity in ("pressure", "property_pressure"):
+        return "gauge" if unit.offset else "absolute"
+    words = {"volume": "actual volume", "molar": "at standard conditions"}
+    return words.get(unit.kind, unit.kind) if unit.kind else None
 
 
 def settings_snippet(
@@ -50,8 +77,9 @@ def settings_snippet(
     """TOML to paste into a job file. Each line is a proposal, for its reader to confirm."""
     sections: Suggestions = {"input": {}, "input.columns": {}}
     for description in descriptions:
-        for header, names in description.get("near_misses", {}).items():
-            sections["input.columns"][header] = names[0]
+        for header, names in description["near_misses"].items():
+            # A choice is left as a question, which the settings refuse until it is answered.
+            sections["input.columns"][header] = " or ".join(names) + "?" * (len(names) > 1)
     for section, entries in (suggestions or {}).items():
         sections.setdefault(section, {}).update(entries)
     lines = []

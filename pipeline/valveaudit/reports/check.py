@@ -1,0 +1,125 @@
+"""What `valveaudit check` prints: how each table was understood, and what is wrong with it."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import polars as pl
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from valveaudit.contracts.inputs import INPUTS
+from valveaudit.ingest import Source, UnusableTableError, settings_snippet
+
+Description = dict[str, Any]
+
+_NAMED_FILES = 5
+_SHOWN_KINDS = 40
+_FACTS = ("format", "encoding", "separator", "sheet", "header_row", "decimal", "date_order")
+
+
+def print_check(sources: Sequence[Source], faults: pl.DataFrame, rows: int, rejected: int) -> None:
+    """`faults` has the exceptions table's INVALID_INPUT rows, and `problem` for their kind."""
+    console = Console(highlight=False)
+    descriptions = [source.describe() for source in sources]
+    alike: dict[str, list[Description]] = {}
+    for each in descriptions:
+        alike.setdefault(repr([each[key] for key in (*_FACTS, "columns")]), []).append(each)
+    for group in alike.values():
+        _print_tables(console, group)
+    if faults.height:
+        _print_faults(console, faults)
+    if snippet := settings_snippet(descriptions):
+        _say(console, "If these near misses are right, paste this into your --config file:", "bold")
+        for line in [*snippet.split("\n"), ""]:
+            _say(console, line)
+    verdict = f"{rows:,} rows: {rows - rejected:,} usable, {rejected:,} rejected."
+    _say(console, verdict, "bold red" if rejected else "bold green")
+
+
+def print_unusable(error: UnusableTableError) -> None:
+    """Show as much as was understood of a refused table. The error's message says the rest."""
+    if error.description:
+        _print_tables(Console(highlight=False), [error.description])
+
+
+def _print_tables(console: Console, group: list[Description]) -> None:
+    """Files that were understood alike are shown once."""
+    first = group[0]
+    more = f" and {len(group) - _NAMED_FILES:,} more" if len(group) > _NAMED_FILES else ""
+    _say(console, ", ".join(each["file"] for each in group[:_NAMED_FILES]) + more, "bold")
+    facts = (f"{key.replace('_', ' ')} {first[key]!r}" for key in _FACTS if first[key] is not None)
+    _say(console, ", ".join(facts))
+    rows = [
+        (entry["header"], _use(entry), _unit(entry), entry["case"] or "")
+        for entry in first["columns"]
+    ]
+    console.print(_table(("Header", "Read as", "Unit", "Case"), rows))
+    skipped = sum((Counter(each["skipped"]) for each in group), Counter[str]())
+    if skipped:
+        _say(console, f"Skipped rows: {', '.join(f'{n:,} {kind}' for kind, n in skipped.items())}.")
+    if filled := sum(each.get("filled_tags", 0) for each in group):
+        _say(console, f"{filled:,} rows took their tag from the row above, as merged cells do.")
+    for header, names in first["near_misses"].items():
+        _say(console, f"Near miss: '{header}' may mean {' or '.join(names)}.", "yellow")
+    console.print()
+
+
+def _use(entry: Description) -> str:
+    if entry["role"] == "value":
+        return str(entry["column"])
+    if entry["role"] == "unit":
+        return f"unit of {entry['column']}"
+    renamed = f" as {entry['column']}" if entry["column"] != entry["header"] else ""
+    return f"{'ignored, ' if entry['role'] == 'ignored' else ''}carried{renamed}"
+
+
+def _unit(entry: Description) -> str:
+    if entry["role"] != "value":
+        return ""
+    if entry["unit"]:
+        return ", ".join(filter(None, (entry["unit"], entry["unit_means"])))
+    if entry["unit_column"]:
+        return f"from '{entry['unit_column']}'"
+    column = INPUTS.get(entry["column"])
+    if column and column.quantity:
+        return "from each cell or the register"
+    return column.unit if column else ""
+
+
+def _print_faults(console: Console, faults: pl.DataFrame) -> None:
+    example = pl.col("source_file", "source_row", "message", "remedy").first()
+    kinds = faults.group_by("column", "problem", maintain_order=True).agg(pl.len(), example)
+    kinds = kinds.sort("len", descending=True, maintain_order=True)
+    _say(console, "Faults by kind", "bold")
+    for kind in kinds.head(_SHOWN_KINDS).iter_rows(named=True):
+        _say(console, f"{kind['len']:>7,} × {kind['column']} {kind['problem']}", "red")
+        place = f"{kind['source_file']}, row {kind['source_row']}"
+        _say(console, f"{'':10}First in {place}: {kind['message']}")
+        _say(console, f"{'':10}{kind['remedy']}")
+    if kinds.height > _SHOWN_KINDS:
+        _say(console, f"{kinds.height - _SHOWN_KINDS} rarer kinds are not shown.")
+    console.print()
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    for row in rows:
+        table.add_row(*map(_literal, row))
+    return table
+
+
+def _say(console: Console, line: str, style: str = "") -> None:
+    # Unwrapped, so that a path or a line of settings can be copied.
+    console.print(_literal(line), style=style, soft_wrap=True)
+
+
+def _literal(text: str) -> Text:
+    """Neither Rich nor the terminal may take a user's text for markup or a command."""
+    hidden = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return Text("".join(ascii(c)[1:-1] if unicodedata.category(c) in hidden else c for c in text))
