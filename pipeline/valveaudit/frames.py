@@ -1,5 +1,6 @@
 """Ways of working on a batch that keep Python off the rows."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -28,6 +29,12 @@ def floats(frame: pl.DataFrame, name: str) -> Floats:
 def finite(value: pl.Expr) -> pl.Expr:
     """Null in place of NaN and infinity."""
     return pl.when(value.is_finite()).then(value)
+
+
+def without_overflow(frame: pl.DataFrame) -> pl.DataFrame:
+    """`finite` on the columns that need it."""
+    numbers = (column for column in frame if column.dtype.is_float() and has(frame, column.name))
+    return frame.with_columns(finite(pl.col(n.name)) for n in numbers if not math.isfinite(n.sum()))
 
 
 def per_distinct(

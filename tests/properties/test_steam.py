@@ -123,7 +123,6 @@ def points(request):
 def test_state_agrees_with_if97(points):
     p, t, expected = points
     state, ordinary = lookup(p, t), ~steam.near_critical(p, t)
-    assert not steam.inaccurate(p, t).any()
     assert_allclose(state.density, expected.density, rtol=1e-2)
     assert_allclose(state.density[ordinary], expected.density[ordinary], rtol=1e-3)
     assert_allclose(state.enthalpy[ordinary], expected.enthalpy[ordinary], rtol=3e-4, atol=0.05)
@@ -305,7 +304,7 @@ def test_near_critical_is_narrow():
 def test_empty_arrays():
     empty = np.empty(0)
     assert steam.saturation_pressure(empty).shape == steam.saturation_temperature(empty).shape
-    for call in (steam.liquid, steam.vapor, steam.throttled, steam.near_critical, steam.inaccurate):
+    for call in (steam.liquid, steam.vapor, steam.throttled, steam.near_critical):
         assert np.shape(call(empty, empty))[-1] == 0
 
 

@@ -12,7 +12,7 @@ from valveaudit.audit.judge import STATUS
 from valveaudit.contracts.column import COUNT, NUMBER, TEXT, Table, dtypes
 from valveaudit.contracts.outputs import DUTIES, EXCEPTIONS, TAGS
 from valveaudit.contracts.vocabulary import CODES
-from valveaudit.frames import with_absent
+from valveaudit.frames import with_absent, without_overflow
 from valveaudit.rules import valve
 from valveaudit.rules.rule import Rule
 
@@ -134,4 +134,6 @@ def tags_table(
 
 def _published(frame: pl.DataFrame, columns: Table, context: Context) -> pl.DataFrame:
     frame = with_absent(frame.with_columns(run_id=pl.lit(context.run_id)), dtypes(columns))
-    return frame.select(c(name).cast(column.dtype) for name, column in columns.items())
+    return without_overflow(
+        frame.select(c(name).cast(column.dtype) for name, column in columns.items())
+    )

@@ -1,16 +1,15 @@
 """The published row of each case."""
 
-import math
 from collections.abc import Mapping
 
 import polars as pl
 from polars import col as c
 
 from valveaudit.audit.context import Context
-from valveaudit.contracts.column import TEXT, dtypes
+from valveaudit.contracts.column import TEXT
 from valveaudit.contracts.outputs import RESULTS
 from valveaudit.contracts.schemas import validate_output
-from valveaudit.frames import bitmask, finite, has, with_absent
+from valveaudit.frames import bitmask, has, with_absent, without_overflow
 from valveaudit.physics import reference
 from valveaudit.physics.pneumatic import AREA_PER_CONDUCTANCE
 from valveaudit.physics.symbols import KV_PER_CV, ZERO_CELSIUS
@@ -66,17 +65,13 @@ def results(cases: pl.DataFrame, carried: pl.DataFrame, context: Context) -> pl.
         not_checked=_listed(cases, {name: f"unchecked_{name}" for name in CHECKS}),
         **_DERIVED,
     ).select(c(name).cast(column.dtype) for name, column in RESULTS.items())
-    frame = _without_unknowns(frame, cases["usable"])
+    frame = without_overflow(_blank_rejected(frame, cases["usable"]))
     validate_output("results", frame)
     carried = with_absent(frame.select("run_id").with_columns(carried), context.carried)
     return frame.hstack(carried.select(c(n).cast(dtype) for n, dtype in context.carried.items()))
 
 
-def _without_unknowns(frame: pl.DataFrame, usable: pl.Series) -> pl.DataFrame:
-    """Blank the results of rejected rows, and any number that overflowed."""
-    numbers = [name for name, dtype in dtypes(RESULTS).items() if dtype.is_float()]
-    overflowed = [name for name in numbers if not math.isfinite(frame[name].sum())]
-    frame = frame.with_columns(finite(c(name)) for name in overflowed)
+def _blank_rejected(frame: pl.DataFrame, usable: pl.Series) -> pl.DataFrame:
     if usable.all():
         return frame
     computed = [name for name in frame.columns[1:] if name not in _IDENTITY and has(frame, name)]

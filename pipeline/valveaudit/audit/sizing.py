@@ -5,7 +5,7 @@ from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER
 from valveaudit.contracts.vocabulary import METHODS
-from valveaudit.frames import branch, collect, derive, floats, has
+from valveaudit.frames import branch, collect, derive, finite, floats, has
 from valveaudit.physics import fittings, gas, liquid, pneumatic, two_phase, viscous
 from valveaudit.physics.methods import MAKERS
 from valveaudit.physics.solver import lowest_sufficient_cv
@@ -50,8 +50,9 @@ def add_capacity(cases: pl.DataFrame, catalog: Catalog, settings: Settings) -> p
     by_conductance = c.sonic_conductance_required / c.sonic_conductance
     cases = derive(
         cases,
-        no_solution=c.flowing & c.cv_required.is_null(),
-        cv_required=c.cv_required.fill_null(closed),
+        cv_line=finite(c.cv_line),
+        no_solution=c.flowing & finite(c.cv_required).is_null(),
+        cv_required=finite(c.cv_required).fill_null(closed),
         cv_iec=c.cv_iec.fill_null(closed),
         rated_by_conductance=c.pneumatic
         & c.sonic_conductance.is_not_null()

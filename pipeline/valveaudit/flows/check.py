@@ -11,14 +11,12 @@ from valveaudit.flows.plan import input_files, plan_files
 from valveaudit.ingest import Source
 from valveaudit.settings import Settings
 
-EXAMPLES = 3
-
 
 @dataclass(frozen=True)
 class Checked:
     sources: list[Source]
     faults: pl.DataFrame
-    """A few examples of each `column` and `problem`, with the `count` of that kind."""
+    """The first fault of each `column` and `problem`, with the `count` of that kind."""
     rows: int
     rejected: int
 
@@ -30,21 +28,20 @@ def check(settings: Settings) -> Checked:
         cases, faults = prepare(task.chunk.read(), task.keys, plan.context)
         where = cases.select("tag", "case", "source_file", "source_row").gather(faults["row"])
         located = where.with_columns(faults.drop("row")).with_columns(count=pl.lit(1, pl.Int64))
-        return _examples(located), faults["row"].n_unique()
+        return _by_kind(located), faults["row"].n_unique()
 
     parts = list(LocalEngine().map(faults_of, plan.tasks))
-    faults = _examples(pl.concat(part for part, _ in parts))
+
     return Checked(
         sources=[*plan.sources, *([plan.register] if plan.register else [])],
-        faults=faults.with_columns(pl.col("count").sum().over("column", "problem")),
+        faults=_by_kind(pl.concat(part for part, _ in parts)),
         rows=plan.rows,
         rejected=sum(rejected for _, rejected in parts),
     )
 
 
-def _examples(faults: pl.DataFrame) -> pl.DataFrame:
-    """The first rows of each kind. The very first holds the count of all."""
-    kind = ("column", "problem")
-    rank = pl.int_range(pl.len()).over(kind)
-    total = pl.when(rank == 0).then(pl.col("count").sum().over(kind)).otherwise(0)
-    return faults.with_columns(count=total).filter(rank < EXAMPLES)
+def _by_kind(faults: pl.DataFrame) -> pl.DataFrame:
+    kinds = faults.group_by("column", "problem", maintain_order=True)
+    return kinds.agg(
+        pl.col("source_file", "source_row", "message", "remedy").first(), pl.sum("count")
+    )

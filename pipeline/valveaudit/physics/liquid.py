@@ -35,6 +35,8 @@ def size(cases: pl.LazyFrame) -> pl.LazyFrame:
         factor_cv=pl.coalesce(c.basis_cv, c.cv_required),
         fp=piping_factor(c.factor_cv),
         flp=recovery_factor(c.factor_cv),
-        choke_dp=(c.flp / c.fp).fill_null(c.fl) ** 2 * c.vaporizing_drop,
+        # (FLP/Fp)², in a form that holds where an outlet expander takes Fp to infinity
+        recovery=c.flp**2 * (1 + c.fitting_loss * c.factor_cv**2).clip(0),
+        choke_dp=c.recovery.fill_null(c.fl**2) * c.vaporizing_drop,
         choked=c.dp >= c.choke_dp,
     ).select("cv_required", "cv_line", "fp", "flp", "choke_dp", "choked")

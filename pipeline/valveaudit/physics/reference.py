@@ -4,7 +4,14 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.display import PSI
-from valveaudit.physics.symbols import COMPRESSIBLE, GAS_GRAVITY, LIQUID, LIQUID_GRAVITY, root
+from valveaudit.physics.symbols import (
+    COMPRESSIBLE,
+    GAS_GRAVITY,
+    LIQUID,
+    LIQUID_GRAVITY,
+    lookup,
+    root,
+)
 
 # TOMOE's flows for equivalent length: nominal size to L/min
 TEST_FLOWS = {
@@ -19,14 +26,10 @@ AV_REQUIRED = 24e-6 * c.cv_required
 LOSS_COEFFICIENT = 21.38 * ((c.outlet_bore / 10) ** 2 / c.rated_cv) ** 2
 
 
-def _lookup(key: pl.Expr, values: dict[int, float] | dict[str, float]) -> pl.Expr:
-    return key.replace_strict(values, default=None, return_dtype=pl.Float64)
-
-
 # L = 8.5 D^4.87 / Q^1.85 · ΔP, with ΔP = (11.6 q / Cv)² across the open valve
 _LENGTH_FACTORS = {dn: 8.5 * (11.6 * 0.06 * q) ** 2 / q**1.85 for dn, q in TEST_FLOWS.items()}
 EQUIVALENT_LENGTH = (
-    _lookup(c.valve_nominal, _LENGTH_FACTORS)
+    lookup(c.valve_nominal, _LENGTH_FACTORS)
     * (4.87 * (c.outlet_bore / 10).log()).exp()
     / c.rated_cv**2
 )
@@ -45,9 +48,9 @@ def class_leak(cases: pl.LazyFrame) -> pl.LazyFrame:
     """What the FCI 70-2 class allows. Class I has no limit."""
     drop = pl.coalesce(c.shutoff_dp, pl.when(c.dp > 0).then(c.dp)) / PSI
     return cases.select(
-        class_leak_cv=_lookup(c.leakage_class, CLASS_SHARES) * c.rated_cv,
+        class_leak_cv=lookup(c.leakage_class, CLASS_SHARES) * c.rated_cv,
         class_leak_ml_min=pl.when(c.leakage_class == "V")
         .then(CLASS_V_ML_MIN * c.port_size / 25.4 * drop)
         .when(c.leakage_class == "VI")
-        .then(_lookup(c.port_nominal, CLASS_VI_ML_MIN)),
+        .then(lookup(c.port_nominal, CLASS_VI_ML_MIN)),
     )

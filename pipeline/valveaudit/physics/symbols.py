@@ -1,5 +1,8 @@
 """Constants and small expressions that the equations share."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import polars as pl
 from polars import col as c
 
@@ -34,6 +37,13 @@ GAS_GRAVITY = c.molar_mass / AIR_MOLAR_MASS
 def standard_flow(temperature: float = 288.15, pressure: float = 101.325) -> pl.Expr:
     """Gas flow in m³/h at a reference state."""
     return c.mass_flow / c.molar_mass * (GAS_CONSTANT * temperature / pressure)
+
+
+def lookup(key: pl.Expr, values: Mapping[Any, float]) -> pl.Expr:
+    """A figure from a short table; null for a key that it lacks."""
+    return key.replace_strict(
+        {k: float(v) for k, v in values.items()}, default=None, return_dtype=pl.Float64
+    )
 
 
 def root(value: pl.Expr) -> pl.Expr:

@@ -8,7 +8,7 @@ from valveaudit.physics.fittings import drop_ratio_factor, piping_factor, recove
 from valveaudit.physics.gas import F_GAMMA
 from valveaudit.physics.liquid import VAPORIZING_DROP
 from valveaudit.physics.solver import lowest_sufficient_cv
-from valveaudit.physics.symbols import N6, least
+from valveaudit.physics.symbols import N6, least, root
 
 INPUTS = (
     *("p1", "dp", "mass_flow", "vapor_fraction", "liquid_density", "vapor_density", "gamma"),
@@ -34,7 +34,9 @@ def _at(cases: pl.LazyFrame) -> pl.LazyFrame:
     gas = c.vapor_fraction / (c.x * c.p1 * c.vapor_density * c.y**2)
     return define(
         cases,
-        factor_cv=pl.coalesce(c.basis_cv, c.trial_cv),
+        # With an outlet expander alone, Fp has a value only below this Cv.
+        ceiling=0.999 / root(-c.fitting_loss),
+        factor_cv=pl.coalesce(c.basis_cv, c.trial_cv.clip(upper_bound=c.ceiling)),
         fp=piping_factor(c.factor_cv),
         flp=recovery_factor(c.factor_cv),
         xtp=drop_ratio_factor(c.factor_cv),

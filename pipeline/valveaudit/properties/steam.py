@@ -98,11 +98,6 @@ def near_critical(p: Floats, t: Floats) -> Bools:
     return zone
 
 
-def inaccurate(p: Floats, t: Floats) -> Bools:
-    """Where density misses 1 % or outlet temperature 0.2 K. These tables have no such zone."""
-    return np.zeros(np.broadcast(p, t).shape, dtype=np.bool_)
-
-
 def _state(p: Floats, t: Floats, want_vapor: bool) -> Sequence[Floats]:
     tables = grid.tables()
     p = _inside(p, MIN_PRESSURE, MAX_PRESSURE)

@@ -53,7 +53,7 @@ def velocities(cases: pl.LazyFrame) -> pl.LazyFrame:
     """On nominal sizes, where method iec takes the bore."""
 
     def at(pressure: pl.Expr, density: pl.Expr, size: pl.Expr) -> pl.Expr:
-        gas = 124.5 * standard_flow() * (c.t1 - ZERO_CELSIUS + 273) / pressure
+        gas = 124.5 * standard_flow() * (c.t1 - ZERO_CELSIUS + 273).clip(0) / pressure
         return pl.when(LIQUID | STEAM).then(354 * c.mass_flow / density).otherwise(gas) / size**2
 
     return cases.select(

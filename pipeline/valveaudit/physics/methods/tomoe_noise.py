@@ -4,7 +4,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.frames import finite
-from valveaudit.physics.symbols import LIQUID, STEAM
+from valveaudit.physics.symbols import LIQUID, STEAM, lookup
 
 LOW_NOISE_MODELS = ("507V", "508V")
 ORIFICE_COEFFICIENTS = {50: 10, 80: 14, 100: 16, 150: 18} | dict.fromkeys(range(200, 401, 50), 30)
@@ -29,12 +29,12 @@ def level(cases: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def _gas_correction() -> pl.Expr:
-    listed = c.fluid_key.replace_strict(GAS_CORRECTIONS, default=None, return_dtype=pl.Float64)
+    listed = lookup(c.fluid_key, GAS_CORRECTIONS)
     return pl.when(STEAM).then(pl.when(c.superheated).then(-3).otherwise(-2)).otherwise(listed)
 
 
 def _geometry() -> pl.Expr:
-    orifices = c.valve_nominal.replace_strict(ORIFICE_COEFFICIENTS, default=None)
+    orifices = lookup(c.valve_nominal, ORIFICE_COEFFICIENTS)
     return 18.5 * c.outlet_size.log10() - 10 * orifices.log10()
 
 
