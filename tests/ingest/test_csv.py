@@ -80,6 +80,7 @@ def test_a_separator_after_every_row_is_harmless(tmp_path):
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "encrypted"),
         (b"PAR1\x15\x04", "truncated"),
         (b"PK\x03\x04\x14", "truncated"),
+        (f"{HEADER}\nКлапан,1,5,4".encode("cp1251"), "input.encoding"),
         ("<html><table>", "HTML"),
         (f"\ufeff{HEADER}\nA,1,5,4\n".encode() + b"\xff,1,5,4", "row 3 is not utf-8"),
     ],
@@ -126,7 +127,10 @@ def test_folders_and_globs_give_each_table_once(tmp_path):
     for name in names:
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
+    saved(tmp_path, "Lists of unit 12, as received.", "notes.txt")
+    exported = saved(tmp_path, "a\tb\tc\r\n1\t2\t3", "unicode.txt", "utf-16")
     inputs = [tmp_path, f"{tmp_path}/**/*", tmp_path / names[1]]
-    assert find_files(inputs, [tmp_path / "out"]) == [tmp_path / name for name in names[:2]]
+    expected = [tmp_path / names[0], tmp_path / names[1], exported]
+    assert find_files(inputs, [tmp_path / "out"]) == expected
     with pytest.raises(InputError, match=r"missing\.csv: no such file"):
         find_files([tmp_path, tmp_path / "missing.csv"])

@@ -55,6 +55,23 @@ def test_headers_of_several_rows(tmp_path, header):
     assert batch.carried.columns == ["Note"]
 
 
+@pytest.mark.parametrize("between", ["", ",,,\n", "-,-,-,-\n"])
+def test_a_row_of_units_may_repeat_the_header_or_stand_apart(tmp_path, between):
+    batch = read(tmp_path, f"tag,flow [kg/h],p1 (kPa(a)),p2\n{between},kg/h,kPa(a),bara\nA,1,500,4")
+    assert batch.values.select("flow", "p1", "p2").rows() == [(1, 500, 400)]
+
+
+def test_case_names_cut_off_from_their_header_are_refused(tmp_path):
+    text = "tag,p1 [bara],dp [bar],flow [t/h],,\nPart one,,,,,\n,,,Max,Norm,Min\nA,5,1,3,2,1"
+    with pytest.raises(InputError, match="row 3 starts a table"):
+        read(tmp_path, text)
+
+
+def test_a_valve_named_in_words_is_no_note(tmp_path):
+    batch = read(tmp_path, f"{HEADER},fluid\nA,1,5,4,air\nBoiler feed valve,,,,water")
+    assert batch.values["tag"].to_list() == ["A", "Boiler feed valve"]
+
+
 def test_a_design_temperature_is_not_the_inlet_temperature(tmp_path):
     batch = read(tmp_path, f"Valve,Operating,,,Design\n{HEADER},Temp [K]\nFV-1,1,5,4,700")
     assert "t1" not in batch.values

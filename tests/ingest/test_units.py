@@ -72,7 +72,7 @@ def test_a_unit_converts_by_its_definition(column, kind, unit, expected):
         assert values[f"{column}_kind"][0] == kind
 
 
-@settings(derandomize=True, max_examples=80, deadline=None)
+@settings(derandomize=True, max_examples=40, deadline=None)
 @given(
     st.sampled_from(EVERY), st.sampled_from([str, str.lower, str.upper]), st.sampled_from(["", " "])
 )

@@ -187,6 +187,17 @@ def test_local_times_are_placed_or_faulted(typed):
     assert batch.faults["row"].to_list() == [1, 2]
 
 
+def test_a_stated_zone_beats_the_settings():
+    tokyo = (
+        pl.Series([datetime(2025, 1, 1, 9)])
+        .dt.cast_time_unit("ns")
+        .dt.replace_time_zone("Asia/Tokyo")
+    )
+    for cells in (tokyo, ["2025-01-01T00:00:00Z"], ["2025-01-01 01:00:00", "2025-01-01 00:00:00Z"]):
+        times = read_cells("timestamp", cells, timezone="Europe/Berlin").values["timestamp"]
+        assert set(times) == {datetime(2025, 1, 1, tzinfo=UTC)}
+
+
 def test_impossible_dates_are_faults():
     batch = read_cells("timestamp", ["2025-02-30", "2025-01-01 25:00", "45000", "soon", None])
     assert faults(batch) == [(row, "timestamp", "is not a date") for row in range(4)]

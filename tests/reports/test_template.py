@@ -1,6 +1,8 @@
 import openpyxl
+import polars as pl
 import pytest
 
+import valveaudit
 from valveaudit.contracts.inputs import INPUTS
 from valveaudit.errors import InputError
 from valveaudit.ingest import open_table
@@ -15,6 +17,12 @@ def test_the_template_has_every_column_and_reads_without_a_fault(tmp_path, name)
     assert (source.columns, source.carried) == (set(INPUTS) - {"timestamp"}, {})
     batch = source.chunks(100)[0].read()
     assert (batch.values.height, batch.faults.height) == (5, 0)
+
+
+def test_the_example_rows_run_clean(tmp_path):
+    write_template(tmp_path / "valves.csv")
+    audit = valveaudit.evaluate(pl.read_csv(tmp_path / "valves.csv"))
+    assert audit.results["status"].to_list() == ["ok"] * 5
 
 
 def test_the_workbook_offers_choices_and_help(tmp_path):

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from valveaudit.errors import SettingsError
+from valveaudit.errors import InputError, SettingsError
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -14,8 +14,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _SAMPLE_BYTES = 1 << 20
-# Two kana or common kanji in a row, or a word in half-width kana. Western text has neither.
-_JAPANESE = re.compile(rb"(?:[\x81-\x98][\x40-\xfc]){2}|[\xa6-\xdf]{4}")
+# Two kana or common kanji in a row, which Western text never resembles.
+_JAPANESE = re.compile(rb"(?:[\x81-\x98][\x40-\xfc]){2}")
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{5}")
 
 
 def detect_encoding(path: Path, stated: str | None) -> tuple[str, int]:
@@ -62,6 +63,11 @@ def _guess(sample: bytes) -> str:
         return "utf-8"  # with a few bad bytes, whose row is then named
     if _decodes(sample, "cp932") and (_JAPANESE.search(sample) or not _decodes(sample, "cp1252")):
         return "cp932"
+    if _NOT_WESTERN.search(sample):
+        raise InputError(
+            "its encoding is not UTF-8, Windows-1252 or plainly Shift-JIS. Save it as CSV UTF-8, "
+            'or set input.encoding, for example to "cp1251", "gbk" or "cp932".'
+        )
     return "cp1252"
 
 

@@ -3,6 +3,7 @@
 import glob
 import os
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from valveaudit.errors import InputError
@@ -10,6 +11,7 @@ from valveaudit.errors import InputError
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods")
 # Lock files of Excel, and the markers and unfinished parts that Spark leaves.
 _PASSED_OVER = (".", "~$", "_SUCCESS", "_temporary")
+_GLANCE_BYTES = 1 << 16
 
 
 def find_files(inputs: Sequence[str | Path], exclude: Sequence[Path] = ()) -> list[Path]:
@@ -40,7 +42,10 @@ def _expand(path: Path, excluded: list[Path]) -> list[Path]:
     for match in matches:
         ours = any(match.resolve().is_relative_to(each) for each in excluded)
         if not ours and not match.name.startswith(_PASSED_OVER):
-            files += _walk(match, excluded) if match.is_dir() else filter(_is_table, [match])
+            if match.is_dir():
+                files += _walk(match, excluded)
+            elif match.suffix == path.suffix != "" or _is_table(match):
+                files.append(match)
     return files
 
 
@@ -58,4 +63,10 @@ def _walk(folder: Path, excluded: list[Path]) -> Iterator[Path]:
 
 
 def _is_table(path: Path) -> bool:
-    return path.suffix.lower() in SUFFIXES
+    if path.suffix.lower() != ".txt" or not (path.is_file() and os.access(path, os.R_OK)):
+        return path.suffix.lower() in SUFFIXES
+    # Excel saves tables as .txt, and people save notes so.
+    with path.open("rb") as file:
+        lines = file.read(_GLANCE_BYTES).splitlines()
+    counts = ([line.count(mark) for line in lines if mark in line] for mark in b"\t;,|")
+    return any(first == second > 1 for each in counts for first, second in pairwise(each))

@@ -18,7 +18,7 @@ from valveaudit.ingest.words import BLANKS, PADDING, fold
 
 Row = Sequence[str]
 _CONVINCING = 4
-_MOST_ROWS_BELOW = 3
+_MOST_ROWS_BELOW = 4
 _NUMERIC = re.compile(r"[+-]?[0-9.,]*[0-9]([eE][+-]?[0-9]+)?( .*)?")
 
 
@@ -64,10 +64,13 @@ def _grown(rows: Sequence[Row], index: int, reader: HeaderReader) -> Header:
     header = _flattened(rows, index, index + 1, reader)
     for end in range(index + 2, min(index + 1 + _MOST_ROWS_BELOW, len(rows)) + 1):
         row = rows[end - 1]
-        if _has_numbers(row) or not any(row) or _names_a_valve(row, header, reader):
+        if all(fold(cell) in BLANKS for cell in row):
+            continue
+        if _has_numbers(row) or _names_a_valve(row, header, reader):
             break
         taller = _flattened(rows, index, end, reader)
-        if taller.score <= header.score and not _only_qualifies(row):
+        adds_names = taller.score > header.score and end == header.end + 1
+        if not adds_names and not _only_qualifies(row):
             break
         header = taller
     below = _flattened(rows, index + 1, header.end, reader) if header.end > index + 1 else None
@@ -149,4 +152,11 @@ def _text(parts: Sequence[str]) -> str:
         if (split := re.fullmatch(r"(.+?)\s*([(\[].*)", name)) and is_any_unit(split[2]):
             names[at] = split[1]
             units.append(split[2])
+    if names:
+        units = [u for u in units if not fold(names[-1]).rstrip(")]").endswith(_bracketed(u))]
     return " ".join([*names, *(f"[{bare_unit(unit)}]" for unit in units)])
+
+
+def _bracketed(unit: str) -> tuple[str, ...]:
+    """How a name that already has this unit ends, but for its closing brackets."""
+    return tuple(opening + fold(bare_unit(unit)).rstrip(")]") for opening in "([")

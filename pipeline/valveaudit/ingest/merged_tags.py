@@ -13,9 +13,11 @@ def fill_merged_tags(cells: pl.DataFrame, layout: Layout) -> tuple[pl.DataFrame,
     those starts with the same case, and none has a case twice.
     """
     tag, case = layout.value("tag"), layout.value("case")
-    if not tag or not case or not cells[tag.key].null_count() or cells[tag.key][0] is None:
+    if not tag or not case or layout.is_rejects:
         return None
     runs_on = cells[tag.key].is_null()
+    if not runs_on.any() or runs_on[0]:
+        return None
     valve = (~runs_on).cum_sum().alias("valve")
     groups = cells.group_by(valve).agg(cases=pl.col(case.key).str.strip_chars())["cases"]
     long = groups.filter(groups.list.len() > 1)

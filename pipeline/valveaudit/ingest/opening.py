@@ -26,7 +26,7 @@ from valveaudit.ingest.requirements import (
 )
 from valveaudit.ingest.source import Reader, Source, naming
 from valveaudit.ingest.typed_tables import open_in_memory, open_parquet
-from valveaudit.ingest.units import NO_REFERENCE, Atmosphere, no_unit
+from valveaudit.ingest.units import HAS_NO_UNIT, NO_REFERENCE, Atmosphere
 from valveaudit.ingest.unusable import Suggestions, describe_layout, refusal
 from valveaudit.ingest.workbook import open_workbook
 from valveaudit.settings import Input, Settings
@@ -153,7 +153,7 @@ def _objection_to_every_row(field: Field, reader: Reader, contents: Contents) ->
     tables = [layout, *([reader.register.reader.layout] if reader.register else [])]
     fatal = [NO_REFERENCE.problem]
     if not any(table.units(field.column, field.case) for table in tables):
-        fatal.append(no_unit(layout.kind.columns[field.column]).problem)
+        fatal.append(HAS_NO_UNIT)
     elif layout.kind.columns[field.column].quantity != "pressure":
         return []
     names = ["tag", field.column] if len(fatal) == 1 and reader.register else [field.column]

@@ -52,19 +52,24 @@ def check_settings(options: Input) -> None:
         ) from None
 
 
+def missing_columns(
+    kind: TableKind, provided: Collection[str], drop_is_assumed: bool
+) -> list[tuple[str, ...]]:
+    """The groups of columns of which the table needs one and has none."""
+    required = [(name,) for name, column in kind.columns.items() if column.required]
+    groups = [group for group in kind.one_of if not (drop_is_assumed and "dp" in group)]
+    return [group for group in required + groups if set(group).isdisjoint(provided)]
+
+
 def header_objections(
     layout: Layout, provided: Collection[str], drop_is_assumed: bool
 ) -> Iterator[Objection]:
     """`provided` includes the register's columns."""
-    kind = layout.kind
-    required = [(name,) for name, column in kind.columns.items() if column.required]
-    for group in (*required, *kind.one_of):
-        waived = drop_is_assumed and "dp" in group
-        if not waived and not any(name in provided for name in group):
-            yield Objection(
-                f"the {kind.name} has no column {' or '.join(group)}. "
-                "Add it, or map a header to it under input.columns in the settings."
-            )
+    for group in missing_columns(layout.kind, provided, drop_is_assumed):
+        yield Objection(
+            f"the {layout.kind.name} has no column {' or '.join(group)}. "
+            "Add it, or map a header to it under input.columns in the settings."
+        )
     for first, second in combinations(layout.having("value") + layout.having("unit"), 2):
         same_case = first.case == second.case or None in (first.case, second.case)
         if same_case and (first.column, first.role) == (second.column, second.role):

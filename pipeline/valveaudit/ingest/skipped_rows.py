@@ -8,17 +8,22 @@ import polars as pl
 
 from valveaudit.contracts.column import NUMBER
 from valveaudit.errors import InputError
-from valveaudit.ingest.cells import ROW
+from valveaudit.frames import with_absent
+from valveaudit.ingest.cells import ROW, SURPLUS
 from valveaudit.ingest.header_rows import Row
+from valveaudit.ingest.headers import case_named
 from valveaudit.ingest.layout import Layout
 from valveaudit.ingest.units import is_unit
 from valveaudit.ingest.words import PADDING, fold
 
-_PROSE = (
+_NOTE_MARK = (
     r"(?i)^(#|\*|※|//|注|備考|以上|\(?\d{1,2}[.)] |[-=_]{3,}"
     r"|(notes?|remarks?|legend|end|page|rev|revision|source|printed|prepared|checked|approved"
-    r"|generated|exported|confidential|area|unit|section|hinweis|anmerkung)(\s|\.|$))"
-    r"|[:：](\s|$)|。|\p{L}{2,}\s+\S+\s+\p{L}{2,}|^\(?\d+ (rows|records|items|valves)"
+    r"|generated|exported|confidential|hinweis|anmerkung)(\s|\.|$))|[:：](\s|$)"
+)
+_SENTENCE = (
+    r"(?i)。|\p{L}{2,}\s+\S+\s+\p{L}{2,}|^(area|unit|section) "
+    r"|^\(?\d+ (rows|records|items|valves)"
 )
 _TOTAL = r"(?i)^((grand |sub ?-?)?totals?|sum|summe|gesamt|合計|小計|計)\s*(:.*|\(.*)?$"
 _TAG_FIRST = r"^[0-9]{0,4}[- ]?[A-Z]{1,4}V[- ]?[0-9]{2,}"
@@ -56,7 +61,8 @@ class RowSorter:
         rows = cells.filter(self._doubtful())
         if rows.is_empty():
             return []
-        rows = rows.select(pl.col(keys).str.strip_chars(PADDING).replace("", None), ROW)
+        rows = with_absent(rows, {SURPLUS: pl.Int8()})
+        rows = rows.with_columns(pl.col(keys).str.strip_chars(PADDING).replace("", None))
         rows = rows.with_columns(kind=self._kind(keys))
         repeats = self._repeated_headers(rows, keys)
         kind = pl.when(pl.col(ROW).is_in(repeats)).then(pl.lit("repeated header")).otherwise("kind")
@@ -77,9 +83,12 @@ class RowSorter:
         is_short = (filled <= min(_MOST_CELLS_IN_A_NOTE, len(keys) - 2)) | first.str.contains(
             r"(?i)^(# |notes?\b.*:)"
         )
-        is_prose = first.str.contains(_PROSE) & (name.is_null() | (name == first))
+        # With other cells beside it, a sentence may be a valve's name.
+        is_alone = (filled == 1) | (pl.col(SURPLUS) < 0)
+        is_prose = first.str.contains(_NOTE_MARK) | (first.str.contains(_SENTENCE) & is_alone)
+        is_prose &= name.is_null() | (name == first)
         is_prose &= ~name.str.contains(_TAG_FIRST).fill_null(False)
-        is_rule = pl.concat_str(keys, ignore_nulls=True).str.contains(r"^[-=_\x1a]+$")
+        is_rule = pl.concat_str(keys, ignore_nulls=True).str.contains(r"^[-=_`\x1a]+$")
         return (
             pl.when((filled == 0) | is_rule)
             .then(pl.lit("blank"))
@@ -111,6 +120,8 @@ class RowSorter:
 
     def _is_another_header(self, row: Row) -> bool:
         if sum(map(bool, row)) > 2 and fold(row[self._name]) in self._name_headers:
+            return True
+        if sum(case_named(cell) is not None for cell in row) > 2:
             return True
         columns = self.layout.kind.columns
         cells = [(row[field.position], columns[field.column]) for field in self._numbers]

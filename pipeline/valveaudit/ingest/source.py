@@ -18,6 +18,7 @@ from valveaudit.ingest.cells import FAULTS, ROW, SURPLUS, Body, Fault, Piece, Pr
 from valveaudit.ingest.convert import Converter
 from valveaudit.ingest.layout import Layout, free_names
 from valveaudit.ingest.register import KEYS, Register
+from valveaudit.ingest.units import HAS_NO_UNIT
 from valveaudit.ingest.unusable import Description, UnusableTableError
 
 TOO_MANY_CELLS = Problem(
@@ -47,26 +48,30 @@ class Reader:
         return free_names(self.register.carried, own) if self.register else []
 
     def read(self, cells: pl.DataFrame) -> Batch:
-        batch, rows = self._own(cells, self.layout.columns)
+        register = _loaded(self.register) if self.register else None
+        batch, rows = self._own(cells, self.layout.columns, register)
         carried = [
             portable(batch.cells[f.key]).alias(f.column) for f in self.layout.having("carried")
         ]
         batch = replace(batch, carried=pl.DataFrame(carried))
-        if self.register and rows is not None:
-            batch = _loaded(self.register).joined(batch, rows, self.register_names)
+        if register and rows is not None:
+            batch = register.joined(batch, rows, self.register_names)
         if SURPLUS in batch.cells:
             batch = replace(batch, faults=self._with_ragged_rows(batch))
         return replace(batch, faults=batch.faults.sort("row", maintain_order=True))
 
     def some(self, cells: pl.DataFrame, columns: Sequence[str]) -> Batch:
         """Only these of the table's own columns."""
-        return self._own(cells, columns)[0]
+        needs_units = any(name not in KEYS for name in columns)
+        register = _loaded(self.register) if self.register and needs_units else None
+        return self._own(cells, columns, register)[0]
 
-    def _own(self, cells: pl.DataFrame, columns: Sequence[str]) -> tuple[Batch, pl.Series | None]:
+    def _own(
+        self, cells: pl.DataFrame, columns: Sequence[str], register: Register | None
+    ) -> tuple[Batch, pl.Series | None]:
+        """The table's own values, and each row's place in the register."""
         cells, typed = arrange(cells, self.layout, columns)
         values, faults = {ROW: cells[ROW]}, [FAULTS.to_frame()]
-        needs_register = any(name not in KEYS for name in columns) or columns is self.layout.columns
-        register = _loaded(self.register) if self.register and needs_register else None
         rows = None
         for name in columns:  # the tag comes first
             column = self.layout.kind.columns[name]
@@ -171,8 +176,6 @@ def _loaded(source: Source) -> Register:
 def _unless_unit_is_in_register(faults: list[Fault], rows: pl.Series) -> list[Fault]:
     """An unlisted tag is fault enough, without one for each unit that its row would have given."""
     return [
-        Fault(
-            at.filter(rows.gather(at).is_not_null()) if told.problem == "has no unit" else at, told
-        )
+        Fault(at.filter(rows.gather(at).is_not_null()) if told.problem == HAS_NO_UNIT else at, told)
         for at, told in faults
     ]

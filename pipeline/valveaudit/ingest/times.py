@@ -1,5 +1,7 @@
 """Dates and times in their usual spellings. Day and month are never guessed."""
 
+import re
+
 import polars as pl
 
 from valveaudit.contracts.column import DATE, TIME
@@ -16,7 +18,10 @@ NO_SUCH_TIME = Problem(
     "Add the offset from UTC, as in 2025-10-26 02:30+02:00, or export in UTC.",
 )
 _NAIVE = pl.Datetime("us")
-_ISO_SHAPE = r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}:[0-5][0-9](\.[0-9]+)?Z?$"
+_ISO_SHAPE = (
+    r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}([ T])[0-9]{2}:[0-9]{2}:[0-5][0-9](\.[0-9]+)?"
+    r"(Z|[+-][01][0-9]:?[0-9]{2})?$"
+)
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {
     spelling: str(number)
@@ -39,13 +44,18 @@ def read_times(
     cells: pl.Series, dtype: pl.DataType, order: str | None, zone: str, short_years: bool
 ) -> tuple[pl.Series, list[Fault]]:
     """`short_years` admits 01/02/25, whose year could stand first for all that a file shows."""
+    if cells.dtype not in (pl.Datetime, pl.Date):
+        cells = as_text(cells)
+        iso = _uniform_iso(cells) if dtype == TIME else None
+        cells = cells if iso is None else iso
     if isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone:
         return (cells.dt.date() if dtype == DATE else cells.cast(TIME)), []
-    if cells.dtype in (pl.Datetime, pl.Date):
+    if cells.dtype != pl.String:
         return _placed(cells.cast(_NAIVE), dtype, zone)
-    text = as_text(cells)
-    if (iso := _uniform_iso(text)) is not None:
-        return _placed(iso, dtype, "UTC" if text[0].endswith("Z") else zone)
+    return _from_parts(_local_times(cells, order, short_years), dtype, zone)
+
+
+def _local_times(text: pl.Series, order: str | None, short_years: bool) -> pl.DataFrame:
     known = readings(text.unique())
     if not short_years:
         known = known.with_columns(pl.when(~pl.col("short")).then(pl.col("dmy", "mdy")))
@@ -58,8 +68,7 @@ def read_times(
         unclear=pl.col("short") & (not short_years) | (dmy != mdy).fill_null(False),
         filled=~is_blank(pl.col("typed")),
     )
-    found = text.to_frame("typed").join(known, on="typed", how="left", maintain_order="left")
-    return _from_parts(found, dtype, zone)
+    return text.to_frame("typed").join(known, on="typed", how="left", maintain_order="left")
 
 
 def readings(text: pl.Series) -> pl.DataFrame:
@@ -106,15 +115,15 @@ def readings(text: pl.Series) -> pl.DataFrame:
 
 
 def _uniform_iso(text: pl.Series) -> pl.Series | None:
-    """The fast way, for a column that a machine wrote."""
-    first = text[0] if text.len() else None
-    if not first or not text.str.contains(_ISO_SHAPE).all():
+    """The fast way, for a column that a machine wrote. With offsets, its times are in UTC."""
+    first = text.drop_nulls().first()
+    shape = re.match(_ISO_SHAPE, first) if isinstance(first, str) else None
+    if not shape or not text.str.contains(_ISO_SHAPE).all():
         return None
-    layout = f"%Y-%m-%d{first[10]}%H:%M:%S{'%.f' * ('.' in first)}{'Z' * first.endswith('Z')}"
+    separator, fraction, offset = shape.groups()
+    layout = f"%Y-%m-%d{separator}%H:%M:%S{'%.f' if fraction else ''}{'%#z' if offset else ''}"
     times = text.str.to_datetime(layout, time_unit="us", strict=False)
-    if times.null_count() > text.null_count():
-        return None
-    return times.dt.replace_time_zone(None)
+    return times if times.null_count() == text.null_count() else None
 
 
 def _whole(name: str) -> pl.Expr:

@@ -33,6 +33,7 @@ NO_REFERENCE = Problem(
     "Write the unit as barg or bara, psig or psia, kPag or kPaa, "
     'or set input.pressure_reference to "gauge" or "absolute".',
 )
+HAS_NO_UNIT = "has no unit"
 NOT_A_NUMBER = Problem("is not a number", "Type one number, or leave the cell empty.")
 
 _REFERENCES = {
@@ -72,7 +73,7 @@ def is_unit(text: str, column: Column) -> bool:
 
 def no_unit(column: Column) -> Problem:
     return Problem(
-        "has no unit",
+        HAS_NO_UNIT,
         f"Give the unit in the header, in the cell, in a column {column.name}_unit "
         "or under input.units in the settings.",
     )

@@ -20,7 +20,7 @@ from valveaudit.ingest.headers import HeaderReader
 from valveaudit.ingest.layout import Layout, lay_out
 from valveaudit.ingest.limits import HEADER_SEARCH_ROWS, MAX_CELL_BYTES
 from valveaudit.ingest.merged_tags import fill_merged_tags
-from valveaudit.ingest.requirements import Objection, header_objections
+from valveaudit.ingest.requirements import Objection, missing_columns
 from valveaudit.ingest.skipped_rows import RowSorter
 from valveaudit.ingest.workbook_xml import SheetNotes, check_package, sheet_notes, visible_sheets
 from valveaudit.settings import Input
@@ -73,10 +73,8 @@ def _chosen(sheets: list[_Sheet], stated: str | None, headers: HeaderReader) -> 
     fitting = []
     for sheet in sheets:
         layout = lay_out(sheet.header.texts, headers)
-        missing = (
-            o for o in header_objections(layout, layout.columns, True) if "no column" in o.reason
-        )
-        if not any(missing) and len(layout.columns) > 1 and sheet.cells.height > sheet.header.end:
+        missing = missing_columns(layout.kind, layout.columns, drop_is_assumed=True)
+        if not missing and len(layout.columns) > 1 and sheet.cells.height > sheet.header.end:
             fitting.append(sheet)
     if len(fitting) > 1 and headers.kind.name != CASES.name:
         # In a workbook of both, the sheet of conditions also has a register's one required column.

@@ -1,6 +1,5 @@
 """What `valveaudit check` prints: how each table was understood, and what is wrong with it."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -13,6 +12,7 @@ from rich.text import Text
 
 from valveaudit.contracts.inputs import INPUTS
 from valveaudit.ingest import Source, UnusableTableError, settings_snippet
+from valveaudit.text import printable
 
 Description = dict[str, Any]
 
@@ -86,7 +86,7 @@ def _unit(entry: Description) -> str:
         return f"from '{entry['unit_column']}'"
     column = INPUTS.get(entry["column"])
     if column and column.quantity:
-        return "from each cell or the register"
+        return "by row"
     return column.unit if column else ""
 
 
@@ -121,5 +121,4 @@ def _say(console: Console, line: str, style: str = "") -> None:
 
 def _literal(text: str) -> Text:
     """Neither Rich nor the terminal may take a user's text for markup or a command."""
-    hidden = ("Cc", "Cf", "Cs", "Zl", "Zp")
-    return Text("".join(ascii(c)[1:-1] if unicodedata.category(c) in hidden else c for c in text))
+    return Text(printable(text))
