@@ -20,13 +20,20 @@ class Shown(NamedTuple):
 METRIC = {
     "kPaa": Shown("kPa(a)"),
     "degC": Shown("°C"),
+    "K": Shown("°C", 1, -273.15),
+    "K difference": Shown("K"),
+    "mm2": Shown("mm²"),
+    "m2": Shown("m²"),
+    "dm3/(s.bar)": Shown("dm³/(s·bar)"),
     "kg/m3": Shown("kg/m³"),
     "m3/h": Shown("m³/h"),
 }
-US = {
+US = METRIC | {
     "kPaa": Shown("psia", 1 / PSI),
     "kPa": Shown("psi", 1 / PSI),
     "degC": Shown("°F", 1.8, 32),
+    "K": Shown("°F", 1.8, -459.67),
+    "K difference": Shown("°F", 1.8),
     "kg/h": Shown("lb/h", 1 / POUND),
     "kg/m3": Shown("lb/ft³", FOOT**3 / POUND),
     "m3/h": Shown("ft³/h", 1 / FOOT**3),
