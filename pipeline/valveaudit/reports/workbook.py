@@ -12,7 +12,7 @@ from valveaudit.reports import wording
 from valveaudit.reports.overview import Overview
 from valveaudit.reports.ranking import Worklist, rank_rule
 from valveaudit.reports.wording import Manifest
-from valveaudit.reports.workbook_rows import Body, splice
+from valveaudit.reports.workbook_rows import splice
 from valveaudit.reports.workbook_tables import WHOLE, Table, tables
 from valveaudit.store.stored import StoredRun
 
@@ -44,26 +44,24 @@ def write_workbook(run: StoredRun, ranked: Worklist, summary: Overview, system: 
     sheets, layout = tables(run, ranked, system), BytesIO()
     with Workbook(layout, {"in_memory": True}) as book:
         _write_summary(book, _summary_lines(run.manifest, summary, sheets))
-        formats = [_lay_out(book, table) for table in sheets]
+        for table in sheets:
+            _lay_out(book, table)
     bodies = {
-        position: Body(
-            table.rows.select(field.value.alias(str(i)) for i, field in enumerate(table.fields)),
-            [each.xf_index for each in formats[position - 1]],
-        )
+        position: table.rows.select(f.value.alias(str(i)) for i, f in enumerate(table.fields))
         for position, table in enumerate(sheets, 1)
     }
     splice(layout, bodies, run.locate("exceptions.xlsx"))
 
 
-def _lay_out(book: Workbook, table: Table) -> list[Any]:
-    """All of a sheet but its rows. Returns each column's format."""
+def _lay_out(book: Workbook, table: Table) -> None:
+    """All of a sheet but its rows."""
     is_cut = table.rows.height < table.total
     sheet = book.add_worksheet(f"{table.name} (first part)" if is_cut else table.name)
     header = book.add_format(_HEADER | {"text_wrap": True})
     last_row = max(table.rows.height, 1)
-    formats = [book.add_format({"num_format": field.number_format}) for field in table.fields]
     for position, field in enumerate(table.fields):
-        sheet.set_column(position, position, field.width, formats[position])
+        numbers = book.add_format({"num_format": field.number_format})
+        sheet.set_column(position, position, field.width, numbers)
         sheet.write_string(0, position, field.heading, header)
         for word, colours in _COLOURS.items() if field.heading in _COLOURED else ():
             rule = {"type": "cell", "criteria": "==", "value": f'"{word}"'}
@@ -74,7 +72,6 @@ def _lay_out(book: Workbook, table: Table) -> list[Any]:
     sheet.autofilter(0, 0, last_row, len(table.fields) - 1)
     sheet.set_landscape()
     sheet.repeat_rows(0)
-    return formats
 
 
 def _write_summary(book: Workbook, lines: Iterator[Line]) -> None:

@@ -5,10 +5,10 @@ built as XML by polars and spliced in as the file is copied, with no temporary f
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import polars as pl
@@ -24,13 +24,7 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"} | {
 }
 
 
-class Body(NamedTuple):
-    rows: pl.DataFrame
-    styles: Sequence[int]
-    """For each column, the index of its cell format."""
-
-
-def splice(layout: BytesIO, bodies: Mapping[int, Body], path: Path) -> None:
+def splice(layout: BytesIO, bodies: Mapping[int, pl.DataFrame], path: Path) -> None:
     """Copy `layout` to `path`, with each body below the header of the sheet at its position."""
     by_member = {f"xl/worksheets/sheet{index + 1}.xml": body for index, body in bodies.items()}
     with ZipFile(layout) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as target:
@@ -42,11 +36,12 @@ def splice(layout: BytesIO, bodies: Mapping[int, Body], path: Path) -> None:
                     file.write(source.read(member))
 
 
-def _write_sheet(file: IO[bytes], xml: str, body: Body) -> None:
-    rows = body.rows.rename({name: str(i) for i, name in enumerate(body.rows.columns)})
+def _write_sheet(file: IO[bytes], xml: str, body: pl.DataFrame) -> None:
+    rows = body.rename({name: str(i) for i, name in enumerate(body.columns)})
     extent = f'<dimension ref="A1:{xl_col_to_name(rows.width - 1)}{rows.height + 1}"/>'
     head, end, tail = re.sub("<dimension [^>]*>", extent, xml, count=1).partition("</sheetData>")
-    cells = [_cell(column, style) for column, style in zip(rows, body.styles, strict=True)]
+    styles = _column_styles(head)
+    cells = [_cell(column, styles.get(i, "0")) for i, column in enumerate(rows)]
     row = pl.concat_str(
         pl.lit('<row r="'), "r", pl.lit('">'), *cells, pl.lit("</row>"), ignore_nulls=True
     )
@@ -57,7 +52,13 @@ def _write_sheet(file: IO[bytes], xml: str, body: Body) -> None:
     file.write((end + tail).encode())
 
 
-def _cell(column: pl.Series, style: int) -> pl.Expr:
+def _column_styles(xml: str) -> dict[int, str]:
+    """A cell does not inherit its column's format; it has to name it."""
+    spans = re.findall(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"', xml)
+    return {i: style for first, last, style in spans for i in range(int(first) - 1, int(last))}
+
+
+def _cell(column: pl.Series, style: str) -> pl.Expr:
     """Null for an empty cell. Text is always an inline string, so none can become a formula."""
     value, opening, closing = pl.col(column.name), "><v>", "</v></c>"
     if column.dtype == pl.String:
