@@ -12,6 +12,8 @@ from CoolProp import CoolProp
 from scipy.constants import psi
 from scipy.optimize import brentq
 
+from valveaudit.properties.fluid_unnamed import TABULATED_OMEGA, dew_pressure_ratio
+
 AIR_MOLAR_MASS = 28.9655
 
 
@@ -26,9 +28,10 @@ class CorrespondingStates:
     """A gas known by its critical constants and acentric factor."""
 
     molar_mass = nan
-    tc, pc = 1.0, 1000.0
-    omega = 0.1
-    t_min = 0.3
+    tc: float
+    pc: float
+    omega: float
+    t_min: float
     is_typical = False
 
     def bubble_pressure(self, t: float) -> float:
@@ -41,13 +44,22 @@ class CorrespondingStates:
         return Point()
 
     def gas(self, p: float, t: float) -> Point:
-        pr, tr = p / self.pc, t / self.tc
-        z = lee_kesler.departure(pr, tr, self.omega).z
-        # The acentric factor is unknown, and beyond the model's range the gas may be hydrogen.
-        spread = abs(lee_kesler.departure(pr, tr, 0).z / z - 1)
-        is_beyond = (tr > 4 or pr > 10) and abs(z - 1) > 0.01
-        is_dense = pr > 1 and tr < 1.5
-        return Point((z, nan, nan, nan), spread > 0.015 or is_beyond or is_dense)
+        return Point()
+
+
+class UnnamedGas(CorrespondingStates):
+    """Looked up by its reduced state in place of kPa and K, hence a critical pressure of 1 kPa."""
+
+    tc, pc = 1.0, 1000.0
+    omega = 0.0
+    t_min = 0.3
+
+    def gas(self, p: float, t: float) -> Point:
+        """z at two acentric factors, each vapour at the same fraction of its own dew pressure."""
+        pr = p / self.pc
+        simple = lee_kesler.SIMPLE.departure(pr, t).z
+        shifted = pr * float(dew_pressure_ratio(t, TABULATED_OMEGA))
+        return Point((simple, nan, lee_kesler.departure(shifted, t, TABULATED_OMEGA).z, nan))
 
 
 class NamedGas(CorrespondingStates):

@@ -14,7 +14,15 @@ from pathlib import Path
 
 import chemicals
 import numpy as np
-from fluid_models import Associating, Correlated, CorrespondingStates, Helmholtz, NaturalGas, Point
+from fluid_models import (
+    Associating,
+    Correlated,
+    CorrespondingStates,
+    Helmholtz,
+    NaturalGas,
+    Point,
+    UnnamedGas,
+)
 from numpy.typing import NDArray
 
 SOURCES = Path(__file__).parent
@@ -231,9 +239,8 @@ def write_grids(entries: list[Entry]) -> None:
 def main() -> None:
     entries = named_fluids()
     write_constants(entries)
-    # Looked up with its reduced state in place of kPa and K, hence a critical pressure of 1 kPa.
-    unnamed = Entry("", CorrespondingStates(), (nan, 1000, 1), t_max=300, p_max=50_000)
-    unnamed.shapes = ((2, 2), (48, 24), (96, 72))
+    unnamed = Entry("", UnnamedGas(), (nan, 1000, 1), t_max=300, p_max=200_000)
+    unnamed.shapes = ((2, 2), (48, 24), (112, 112))
     write_grids([*entries, unnamed, Entry("no fluid")])
 
 

@@ -147,22 +147,64 @@ def test_natural_gas_against_a_mixture_of_its_gravity():
     assert worst(found.sound_speed[sure], sound_speed[sure]) < 0.02
 
 
-@pytest.mark.parametrize("name", ["Methane", "Nitrogen", "Ethane", "Ethylene", "Propane"])
-def test_corresponding_states_holds_where_it_says_so(name):
-    rng, state = np.random.default_rng(7), CoolProp.AbstractState("HEOS", name)
-    pr, tr = log_uniform(rng, 0.01, 10, 600), log_uniform(rng, 0.7, 3, 600)
-    p, t = pr * state.p_critical() / 1000, tr * state.T_critical()
+def critical_constants(name):
+    return CoolProp.PropsSI("pcrit", name) / 1000, CoolProp.PropsSI("Tcrit", name)
+
+
+@pytest.mark.parametrize(
+    ("name", "reliable_share"),
+    [
+        *((name, 0.8) for name in ("Nitrogen", "Oxygen", "Argon", "Methane", "Ethane")),
+        *((name, 0.8) for name in ("Ethylene", "Propane", "Butane", "CO2")),
+        *((name, 0.6) for name in ("Hydrogen", "Helium", "Neon")),
+        *((name, 0.3) for name in ("Ammonia", "Water", "SulfurDioxide")),
+    ],
+)
+def test_corresponding_states_holds_where_it_says_so(name, reliable_share):
+    rng, (pc, tc) = np.random.default_rng(7), critical_constants(name)
+    coldest = max(CoolProp.PropsSI("Tmin", name), 0.5 * tc)
+    p, t = log_uniform(rng, 100, 100_000, 2000), log_uniform(rng, coldest, 1000, 2000)
     z, phase = reference(name, p, t, "compressibility_factor", "phase")
-    found, reliable = corresponding_states_z(pr, tr)
-    sure = reliable & (phase != int(CoolProp.iphase_liquid))
-    assert sure.mean() > 0.5
-    assert worst(found[sure], z[sure]) < 0.02
+    is_gas = (t > tc) | (phase == int(CoolProp.iphase_gas))
+    found, reliable = corresponding_states_z(p, t, pc, tc)
+    assert reliable[is_gas].mean() > reliable_share
+    assert worst(found[reliable & is_gas], z[reliable & is_gas]) < 0.02
 
 
-def test_corresponding_states_knows_its_limits():
-    # A liquid, the critical point, hydrogen at 350 bar and 20 °C, and beyond the table.
-    z, reliable = corresponding_states_z([1.0, 1.05, 27, 80], [0.8, 1.01, 8.8, 2])
-    assert np.isnan(z).tolist() == [True, False, False, True]
+@pytest.mark.parametrize(
+    ("name", "p", "t", "holds"),
+    [
+        ("Methane", 10_000, 293, True),
+        ("CO2", 4000, 293, True),
+        ("Propane", 900, 303, True),
+        ("Hydrogen", 90_000, 293, True),
+        ("Hydrogen", 10_000, 80, True),
+        ("Helium", 30_000, 293, True),
+        ("Ammonia", 150, 293, True),
+        ("Ammonia", 2000, 330, False),
+        ("Water", 4000, 550, False),
+        ("Methane", 4800, 192, False),
+        ("Helium", 1000, 8, False),
+    ],
+)
+def test_corresponding_states_in_familiar_services(name, p, t, holds):
+    z, reliable = corresponding_states_z(p, t, *critical_constants(name))
+    expected = CoolProp.PropsSI("Z", "P", p * 1000, "T", t, name)
+    assert reliable[0] == holds
+    assert z[0] == pytest.approx(expected, rel=0.02 if holds else 0.2)
+
+
+def test_corresponding_states_has_no_z_for_a_liquid_or_beyond_its_table():
+    z, reliable = corresponding_states_z([2000, 1e6, 100], [293, 400, 50], 4251, 369.9)
+    assert np.isnan(z).all()
+    assert not reliable.any()
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf, -5.0, 0.0])
+@pytest.mark.parametrize("state", [(1000, 293, 4599, 190.6), (1000, 293, 1296, 33.1)])
+def test_corresponding_states_has_no_z_for_an_impossible_input(state, bad):
+    z, reliable = corresponding_states_z(*np.where(np.eye(4, dtype=bool), bad, state).T)
+    assert np.isnan(z).all()
     assert not reliable.any()
 
 

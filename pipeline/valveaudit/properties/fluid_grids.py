@@ -8,7 +8,8 @@ in equal steps, and are stretched so that nodes crowd towards the critical point
     GAS     u = √(ln(T/Tc) / ln(Tmax/Tc))      v = ln(1 + p/pc) / ln(1 + pmax/pc)
 
 A liquid node holds density, ln(viscosity) and sound speed. The others hold z, ln(viscosity), the
-isentropic exponent and the ideal-gas cp/cv. data/scripts/generate_fluids.py writes them.
+isentropic exponent and the ideal-gas cp/cv, but those of the unnamed gas only z at two acentric
+factors, first and third. data/scripts/generate_fluids.py writes them.
 """
 
 from dataclasses import dataclass

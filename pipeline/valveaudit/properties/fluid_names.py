@@ -1,17 +1,16 @@
 """Fluids by name. A name matches exactly, once folded, or not at all."""
 
-import csv
 import difflib
 import re
 import unicodedata
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
 from typing import Literal
+
+from valveaudit.properties.packaged import read_table
 
 Phase = Literal["liquid", "gas", "steam"]
 
-_TABLES = Path(__file__).parent / "tables"
 _PHASES: dict[str, Phase] = {"liquid": "liquid", "gas": "gas", "steam": "steam"}
 # "/" and "+" stay, since they join two fluids; so does a mark between digits (2.0 % is not 20 %).
 _IGNORED = re.compile(r"[\s_()\[\]'\"’:%・、]|(?<!\d)[-.,‐-―−]|[-.,‐-―−](?!\d)")
@@ -93,9 +92,9 @@ def _with_phase_word(folded: str) -> Fluid | None:
 @cache
 def _known() -> dict[str, tuple[str, Fluid]]:
     """Each folded name, with its spelling and its fluid."""
-    fluids = {row["key"]: _fluid(index, row) for index, row in enumerate(_rows("fluids.csv"))}
+    fluids = {row["key"]: _fluid(index, row) for index, row in enumerate(read_table("fluids"))}
     known: dict[str, tuple[str, Fluid]] = {}
-    for row in _rows("fluid_names.csv"):
+    for row in read_table("fluid_names"):
         phase, saturated = _PHASES.get(row["phase"]), bool(row["saturated"])
         fluid = replace(fluids[row["key"]], phase=phase, saturated=saturated)
         for spelling in row["names"].split("|"):
@@ -117,8 +116,3 @@ def _fluid(index: int, row: dict[str, str]) -> Fluid:
         typical=bool(row["typical"]),
         saturated=False,
     )
-
-
-def _rows(file_name: str) -> list[dict[str, str]]:
-    with (_TABLES / file_name).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from valveaudit.properties import fluid_grids
+from valveaudit.properties import fluid_grids, fluid_unnamed
 from valveaudit.properties.fluid_grids import (
     BUBBLE,
     DEW,
@@ -68,11 +68,12 @@ def gas(index: ArrayLike, p: ArrayLike, t: ArrayLike) -> GasState:
 
 
 def corresponding_states_z(
-    reduced_pressure: ArrayLike, reduced_temperature: ArrayLike
+    p: ArrayLike, t: ArrayLike, critical_pressure: ArrayLike, critical_temperature: ArrayLike
 ) -> tuple[Floats, Flags]:
-    """Lee-Kesler z of a gas with acentric factor 0.1, and whether it holds for light gases."""
-    state = gas(_UNNAMED_GAS, reduced_pressure, reduced_temperature)
-    return state.z, ~state.estimated & ~np.isnan(state.z)
+    """Lee-Kesler z of a gas known only by its critical constants, and whether it holds to 2 %."""
+    state = (p, t, critical_pressure, critical_temperature)
+    z, reliable = _in_blocks(_unnamed_gas, _UNNAMED_GAS, *state)
+    return z, reliable
 
 
 def _vapor_pressure(index: Indices, t: Floats) -> tuple[Floats]:
@@ -103,16 +104,33 @@ def _handbook_density(index: Indices, p: Floats, t: Floats) -> tuple[Floats, Fla
 
 def _gas(index: Indices, p: Floats, t: Floats) -> tuple[NDArray[Any], ...]:
     grids = fluid_grids.load()
+    (z, ln_viscosity, exponent, ideal_gamma), estimated = _gas_values(index, p, t)
+    gamma = np.where((t >= grids.tc[index]) & (p > grids.pc[index]), exponent, ideal_gamma)
+    sound_speed = np.sqrt(exponent * z * t * (_GAS_CONSTANT / grids.molar_mass)[index])
+    return z, gamma, np.exp(ln_viscosity), sound_speed, estimated & (z > 0)
+
+
+def _unnamed_gas(
+    index: Indices, p: Floats, t: Floats, pc: Floats, tc: Floats
+) -> tuple[Floats, Flags]:
+    pc = np.where((pc > 0) & (tc > 0) & np.isfinite(pc), pc, np.nan)
+    omega = fluid_unnamed.acentric_factor(pc, tc)
+    pr, tr = fluid_unnamed.reduced_state(p, t, pc, tc)
+    # Both tabulated vapours are read at the same fraction of the dew pressure as this one.
+    table_pr = pr / fluid_unnamed.dew_pressure_ratio(tr, omega)
+    (simple, _, acentric, _), estimated = _gas_values(index, table_pr, tr)
+    z = simple + (acentric - simple) * (omega / fluid_unnamed.TABULATED_OMEGA)
+    return z, ~estimated & fluid_unnamed.is_reliable(p, t, pc, tc, z)
+
+
+def _gas_values(index: Indices, p: Floats, t: Floats) -> tuple[NDArray[np.float32], Flags]:
+    grids = fluid_grids.load()
     p = np.where((p > 0) & (t >= grids.t_min[index]), p, np.nan)
     is_vapor = t < grids.tc[index]
     u, v = grids.supercritical_axes(index, p, t)
     rows = np.flatnonzero(is_vapor)
     u[rows], v[rows] = _vapor_axes(index[rows], p[rows], t[rows])
-    values, estimated = grids.interpolate(np.where(is_vapor, VAPOR, GAS), index, u, v)
-    z, ln_viscosity, exponent, ideal_gamma = values
-    gamma = np.where(~is_vapor & (p > grids.pc[index]), exponent, ideal_gamma)
-    sound_speed = np.sqrt(exponent * z * t * (_GAS_CONSTANT / grids.molar_mass)[index])
-    return z, gamma, np.exp(ln_viscosity), sound_speed, estimated & (z > 0)
+    return grids.interpolate(np.where(is_vapor, VAPOR, GAS), index, u, v)
 
 
 def _vapor_axes(index: Indices, p: Floats, t: Floats) -> tuple[Floats, Floats]:

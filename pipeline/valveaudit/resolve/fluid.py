@@ -113,8 +113,9 @@ def _table_vapor(rows: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def _corresponding_states(rows: pl.LazyFrame) -> pl.LazyFrame:
-    at = collect(rows.select(p=c.p1 / c.critical_pressure, t=c.t1 / c.critical_temperature))
-    z, holds = fluid_states.corresponding_states_z(floats(at, "p"), floats(at, "t"))
+    names = ("p1", "t1", "critical_pressure", "critical_temperature")
+    at = collect(rows.select(names))
+    z, holds = fluid_states.corresponding_states_z(*(floats(at, name) for name in names))
     return from_arrays(reduced_z=z, reduced_z_holds=holds)
 
 
