@@ -33,8 +33,14 @@ def jet_diameter(recovery: pl.Expr) -> pl.Expr:
 
 def weighted_sum(band: Callable[[float, float], pl.Expr]) -> pl.Expr:
     """Sum `band(frequency, weight)`. The band folds the weight into its own constants."""
-    terms = [band(frequency, 10 ** (weight / 10)) for frequency, weight in A_WEIGHTS.items()]
-    return sum(terms[1:], terms[0])
+    terms = (band(frequency, 10 ** (weight / 10)) for frequency, weight in A_WEIGHTS.items())
+    return pl.sum_horizontal(terms, ignore_nulls=False)
+
+
+def evaluated(rows: pl.DataFrame, band_sum: pl.Expr) -> pl.Series:
+    """The streaming engine keeps the bands' temporaries in cache; optimising them only costs."""
+    query = rows.lazy().select(band_sum)
+    return query.collect(engine="streaming", optimizations=pl.QueryOptFlags.none()).to_series()
 
 
 def level_at_one_metre(at_wall: pl.Expr) -> pl.Expr:

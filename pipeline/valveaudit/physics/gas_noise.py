@@ -1,30 +1,48 @@
 """Aerodynamic noise (IEC 60534-8-3:2010), summed in linear form."""
 
 import math
+from functools import cache, partial
 
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import branch, collect, define, finite
+from valveaudit.frames import collect, define, derive, finite
 from valveaudit.physics import bands
 from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
 from valveaudit.physics.symbols import GAS_CONSTANT
 
 EXPANDER_MACH = 0.3
-KEPT = ("jet_diameter", "stream_power", "sound_power", "peak_frequency", "pipe_mach")
-_WALL_TERMS = ("fo", "below_fo", "above_fo", "per_fg", "gas_load", "wall_load")
-_SOURCE_TERMS = ("expander_power", "expander_frequency", "scale", "outlet_bore", "pipe_wall")
+KEPT = (
+    "jet_diameter",
+    "stream_power",
+    "sound_power",
+    "expander_power",
+    "peak_frequency",
+    "pipe_mach",
+)
+_WALL_TERMS = ("fo", "fg", "below_fo", "above_fo", "gas_load", "wall_load")
 
 
 def level(cases: pl.LazyFrame) -> pl.LazyFrame:
     cases = _wall(_expander(_trim(cases)))
-    rows = collect(cases.select(*KEPT, *_WALL_TERMS, *_SOURCE_TERMS))
-    rows = rows.with_columns(trim=_through_wall(rows.lazy(), c.sound_power, c.peak_frequency))
-    rows = branch(rows, (c.expander_power > 0, _expander_share), adds={"expander": pl.Float64()})
-    total = c.scale * (c.trim + c.expander.fill_null(0))
-    return rows.lazy().select(
-        *KEPT, "expander_power", noise=finite(bands.level_at_one_metre(total))
+    rows = collect(
+        cases.select(*KEPT, *_WALL_TERMS, "expander_frequency", "scale", "outlet_bore", "pipe_wall")
     )
+    # Both sources have the same spectrum about their own peak, so they share one pass.
+    fast = rows["expander_power"].is_not_null()
+    sources = pl.concat(
+        [
+            rows.select(*_WALL_TERMS, power="sound_power", peak="peak_frequency"),
+            rows.select(*_WALL_TERMS, power="expander_power", peak="expander_frequency").filter(
+                fast
+            ),
+        ]
+    )
+    passed = _through_wall(sources)
+    trim = passed.head(rows.height)
+    expander = pl.zeros(rows.height, eager=True).scatter(fast.arg_true(), passed.slice(rows.height))
+    noise = bands.level_at_one_metre(c.scale * (trim + expander))
+    return rows.lazy().select(*KEPT, noise=finite(noise))
 
 
 def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
@@ -93,38 +111,37 @@ def _wall(cases: pl.LazyFrame) -> pl.LazyFrame:
         fo=RING_FREQUENCY * c.c2 / (4 * bands.AIR_SOUND_SPEED),
         below_fo=(c.fo / RING_FREQUENCY).cbrt() ** 2 / (c.fo**2) ** 2,
         above_fo=1 / RING_FREQUENCY.sqrt(),
-        per_fg=WALL * (math.pi * bands.STEEL_SOUND_SPEED / (3**0.5 * bands.AIR_SOUND_SPEED**2)),
-        gas_load=c.rho2 * c.c2 / 415 / c.per_fg,
-        wall_load=WALL * c.pipe_density * (0.2 * math.pi / 415) / c.per_fg,
+        fg=3**0.5 * bands.AIR_SOUND_SPEED**2 / (math.pi * bands.STEEL_SOUND_SPEED) / WALL,
+        gas_load=c.rho2 * c.c2 / 415 * c.fg,
+        wall_load=WALL * c.pipe_density * (0.2 * math.pi / 415) * c.fg,
         scale=inside * 8.25e-7 * (c.c2 / WALL) ** 2 * corrections,
     )
 
 
-def _band(f: float, weight: float) -> pl.Expr:
+def _band(lowest_fo: float, f: float, weight: float) -> pl.Expr:
     # (1 + (f/2fp)^2.5)·(1 + (fp/2f)^1.7), with the powers of f moved into the constant
     spectrum = (c.rise + math.pow(f, -2.5)) * (c.fall + math.pow(f, 1.7))
     constant = weight / (f**2 * f**0.8)
-    gx = (
-        pl.when(c.fo > f)
-        .then(c.below_fo * (f**4 * constant))
-        .otherwise((c.above_fo * (f**0.5 * constant)).clip(upper_bound=constant))
-    )
-    gy_times_fg = pl.min_horizontal(c.fo.clip(f), c.fg)
+    gx, gy_times_fg = c.below_fo * (f**4 * constant), c.fo_or_fg
+    if f >= lowest_fo:
+        above = (c.above_fo * (f**0.5 * constant)).clip(upper_bound=constant)
+        gx = pl.when(c.fo > f).then(gx).otherwise(above)
+        gy_times_fg = pl.min_horizontal(c.fo.clip(f), c.fg)
     return gx / (((c.gas_load + c.wall_load * math.sqrt(f)) / gy_times_fg + 1) * spectrum)
 
 
-_BAND_SUM = bands.weighted_sum(_band)
+@cache
+def _band_sum(lowest_fo: float) -> pl.Expr:
+    """Bands below every row's coincidence frequency need no case distinction."""
+    return bands.weighted_sum(partial(_band, lowest_fo))
 
 
-def _through_wall(rows: pl.LazyFrame, power: pl.Expr, peak: pl.Expr) -> pl.Series:
-    rows = define(
-        rows,
-        rise=1 / ((2 * peak) ** 2 * (2 * peak).sqrt()),
-        fall=(1.7 * (peak / 2).log()).exp(),
-        fg=1 / c.per_fg,
+def _through_wall(sources: pl.DataFrame) -> pl.Series:
+    sources = derive(
+        sources,
+        rise=1 / ((2 * c.peak) ** 2 * (2 * c.peak).sqrt()),
+        fall=(1.7 * (c.peak / 2).log()).exp(),
+        fo_or_fg=pl.min_horizontal(c.fo, c.fg),
     )
-    return rows.select(power * _BAND_SUM).collect(engine="streaming").to_series()
-
-
-def _expander_share(rows: pl.LazyFrame) -> pl.LazyFrame:
-    return pl.LazyFrame({"expander": _through_wall(rows, c.expander_power, c.expander_frequency)})
+    lowest_fo = next((f for f in bands.A_WEIGHTS if (sources["fo"] <= f).any()), math.inf)
+    return sources["power"] * bands.evaluated(sources, _band_sum(lowest_fo))

@@ -5,11 +5,12 @@ import math
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import define, finite
+from valveaudit.frames import collect, define, finite
 from valveaudit.physics import bands
 from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
 
 KEPT = ("xfz", "jet_diameter", "stream_power", "peak_frequency")
+_BAND_TERMS = ("turbulent", "turbulent_knee", "cavitating", "cavitating_knee", "ring_knee")
 
 
 def level(cases: pl.LazyFrame) -> pl.LazyFrame:
@@ -28,9 +29,9 @@ def level(cases: pl.LazyFrame) -> pl.LazyFrame:
         cavitating_knee=(4 * c.fc**2 * c.fc).fill_null(1),
         ring_knee=RING_FREQUENCY**2 * RING_FREQUENCY.sqrt(),
     )
-    at_wall = c.scale * RING_FREQUENCY**2 * RING_FREQUENCY * _BAND_SUM
-    levels = cases.select(*KEPT, noise=finite(bands.level_at_one_metre(at_wall)))
-    return levels.collect(engine="streaming").lazy()
+    rows = collect(cases.select(*KEPT, *_BAND_TERMS, "scale", "outlet_bore", "pipe_wall"))
+    at_wall = c.scale * RING_FREQUENCY**2 * RING_FREQUENCY * bands.evaluated(rows, _BAND_SUM)
+    return rows.lazy().select(*KEPT, noise=finite(bands.level_at_one_metre(at_wall)))
 
 
 def _turbulence(cases: pl.LazyFrame) -> pl.LazyFrame:

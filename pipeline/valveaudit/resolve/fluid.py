@@ -22,6 +22,7 @@ from valveaudit.resolve.phase import HAS_OWN_GAS, IS_NAMED, SATURATION_BAND
 
 AMBIENT = 293.15  # K
 DEFAULT_GAMMA = 1.4
+HEAVY_GAS = 60  # kg/kmol: refrigerants have the constants of lighter hydrocarbons, but not their z
 IDEAL_GAS_BELOW = 700  # kPa: the Masoneilan handbook ignores z below 7 bar
 
 _FROM_TABLES = dict.fromkeys(
@@ -135,8 +136,8 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
     )
     unknown_z = c.z.is_null() & c.gas_density.is_null()
     doubtful = (
-        pl.when(c.reduced_z.is_not_null())
-        .then(~c.reduced_z_holds)
+        pl.when(c.reduced_z_holds.is_not_null())
+        .then(~c.reduced_z_holds | ((c.molar_mass > HEAVY_GAS) & ((c.reduced_z - 1).abs() > 0.05)))
         .when(c.table_z.is_not_null())
         .then(c.estimated)
         .otherwise(c.p1 > IDEAL_GAS_BELOW)

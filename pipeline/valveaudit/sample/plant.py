@@ -45,7 +45,7 @@ def _draw(kind: int, numbers: np.ndarray, random: np.random.Generator) -> pl.Dat
     service, count = SERVICES[kind], numbers.size
     low, high = np.searchsorted(SIZES, service.sizes_mm)
     size = random.integers(low, high + 1, count)
-    line = size + random.choice([0, 1, 2], count, p=[0.4, 0.58, 0.02])
+    line = size + random.choice(4, count, p=[0.4, 0.56, 0.03, 0.01])
     valves = pl.DataFrame(
         {
             "number": numbers,
@@ -82,7 +82,7 @@ def _with_flow_and_trim(valves: pl.DataFrame, random: np.random.Generator) -> pl
     spans = np.array(list(UTILISATION))[random.choice(4, count, p=list(UTILISATION.values()))]
     valves = valves.with_columns(per_flow).with_columns(
         utilisation=random.uniform(spans[:, 0], spans[:, 1]),
-        pace=random.lognormal(0, 0.35, count),
+        pace=random.lognormal(0, 0.45, count),
         characteristic=pl.Series(["equal_percentage", "linear"]).gather(
             (random.random(count) < 0.2).astype(int)
         ),

@@ -42,6 +42,8 @@ _FUEL_GAS: dict[str, float | str] = {"phase": "gas", "molar_mass": 19.5, "gamma"
 # fmt: off
 SERVICES = (
     Service("Cooling water supply", 12, "Utilities", "TV", "cooling water", "m3/h", (3, 6), (0.08, 0.2), (18, 34), _ROTARY, (80, 300)),
+    Service("Cooling tower bypass", 0.8, "Utilities", "PV", "cooling water", "m3/h", (3, 5), (0.3, 0.55), (25, 38), _ROTARY, (80, 200)),
+    Service("Feed pump recirculation", 0.4, "Boiler house", "FV", "BFW", "t/h", (20, 60), (0.6, 0.7), (105, 120), _GLOBES, (25, 50)),
     Service("Demin water make-up", 5, "Utilities", "LV", "demin water", "m3/h", (4, 8), (0.15, 0.45), (15, 30), _GLOBES, (25, 100)),
     Service("Instrument air header", 4, "Utilities", "PV", "instrument air", "Nm3/h", (7, 9), (0.08, 0.2), (15, 40), _GLOBES, (25, 80)),
     Service("Nitrogen blanketing", 5, "Tank farm", "PV", "nitrogen", "Nm3/h", (2, 6), (0.2, 0.7), (10, 35), _GLOBES, (25, 50)),

@@ -1,0 +1,128 @@
+"""Whole processes side by side, as ratios within one run.
+
+    python benchmarks/run.py [throughput] [startup] [memory] [steam]     (all, by default)
+
+Needs Linux or macOS, and about 5 GB in the temporary folder.
+"""
+
+import os
+import platform
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).parent
+VALVEAUDIT = (sys.executable, "-m", "valveaudit")
+READ_AND_WRITE = "import polars as pl, sys; pl.read_parquet(sys.argv[1]).write_parquet(sys.argv[2])"
+RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def cost(*command: object, repeats: int = 1, clear: Path | None = None) -> Cost:
+    """Median wall time and peak memory. This process stays small, or children would inherit it."""
+    costs = []
+    for _ in range(repeats):
+        if clear:
+            shutil.rmtree(clear, ignore_errors=True)
+        start = time.perf_counter()
+        process = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"Failed: {command}")
+        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss * RSS_UNIT / 1e6))
+    return Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+
+def show(*lines: tuple[object, ...]) -> None:
+    header, *rows = lines
+    for cells in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(map(str, cells))} |")
+    print(flush=True)
+
+
+def throughput(folder: Path) -> None:
+    rows = [
+        (
+            "Cases",
+            "valveaudit, s",
+            "`fluids` loop, s",
+            "Times faster",
+            "Floor, s",
+            "Times the floor",
+        )
+    ]
+    for count in (1_000_000, 2_000_000):
+        cases, out = folder / "cases.parquet", folder / "out"
+        cost(sys.executable, HERE / "cases.py", count, cases)
+        ours = cost(
+            *VALVEAUDIT, "run", cases, "--out", out, "--no-report", repeats=3, clear=out
+        ).seconds
+        floor = cost(
+            sys.executable, "-c", READ_AND_WRITE, cases, folder / "copy", repeats=3
+        ).seconds
+        peer = cost(sys.executable, HERE / "fluids_loop.py", cases, folder / "peer").seconds
+        figures = (ours, peer, peer / ours, floor, ours / floor)
+        rows.append((f"{count:,}", *(f"{figure:.1f}" for figure in figures)))
+    show(*rows)
+
+
+def startup(folder: Path) -> None:
+    plant, out = folder / "plant.csv", folder / "out"
+    cost(*VALVEAUDIT, "sample", plant, "--tags", 5000)
+    imports = cost(sys.executable, "-c", "import polars, pandera.polars", repeats=7).seconds
+    ours = cost(*VALVEAUDIT, "run", plant, "--out", out, repeats=7, clear=out).seconds
+    report = (out / "report.html").stat().st_size / 1e6
+    show(
+        ("5,000 tags with all reports, s", "Imports alone, s", "Ratio", "`report.html`, MB"),
+        (f"{ours:.2f}", f"{imports:.2f}", f"{ours / imports:.1f}", f"{report:.1f}"),
+    )
+
+
+def memory(folder: Path) -> None:
+    rows = [("Readings", "1 million: s, MB", "10 million: s, MB", "Time ratio", "Memory ratio")]
+    for suffix in ("parquet", "csv"):
+        costs = []
+        for hours in (17, 170):  # of 1,000 tags
+            register, readings = folder / f"valves-{hours}.{suffix}", folder / "readings"
+            cost(
+                *VALVEAUDIT,
+                "sample",
+                register,
+                "--tags",
+                1000,
+                "--readings",
+                readings,
+                "--hours",
+                hours,
+                clear=readings,
+            )
+            out = folder / "out"
+            costs.append(
+                cost(*VALVEAUDIT, "run", readings, "--valves", register, "--out", out, clear=out)
+            )
+        small, large = costs
+        measured = (f"{each.seconds:.1f}, {each.megabytes:.0f}" for each in costs)
+        ratios = (f"{big / little:.2f}" for little, big in zip(small, large, strict=True))
+        rows.append((suffix, *measured, *ratios))
+    show(*rows)
+
+
+def steam(_folder: Path) -> None:
+    subprocess.run([sys.executable, HERE / "steam.py"], check=True)
+
+
+if __name__ == "__main__":
+    benchmarks = {each.__name__: each for each in (throughput, startup, memory, steam)}
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    for name in sys.argv[1:] or benchmarks:
+        with tempfile.TemporaryDirectory() as scratch:
+            benchmarks[name](Path(scratch))

@@ -1,0 +1,55 @@
+-- DuckDB views over a valveaudit history. They read the folder `history` in the working
+-- directory; for another, first:  SET VARIABLE valveaudit_history = '/path/to/history';
+
+CREATE OR REPLACE MACRO history_table(name) AS TABLE
+SELECT * FROM read_parquet(
+    coalesce(getvariable('valveaudit_history'), 'history') || '/' || name || '/*/*.parquet',
+    hive_partitioning = true, hive_types = {'run_date': DATE}, union_by_name = true
+);
+
+-- A night counts once it is in `runs`, which is written last.
+CREATE OR REPLACE VIEW runs AS SELECT * FROM history_table('runs');
+CREATE OR REPLACE VIEW tags AS SELECT * FROM history_table('tags') SEMI JOIN runs USING (run_id);
+CREATE OR REPLACE VIEW exceptions AS
+SELECT * FROM history_table('exceptions') SEMI JOIN runs USING (run_id);
+CREATE OR REPLACE VIEW changes AS
+SELECT * FROM history_table('changes') SEMI JOIN runs USING (run_id);
+
+CREATE OR REPLACE VIEW latest_state AS
+SELECT * FROM tags WHERE run_date = (SELECT max(run_date) FROM runs);
+
+CREATE OR REPLACE VIEW open_findings AS
+SELECT * FROM exceptions WHERE run_date = (SELECT max(run_date) FROM runs) AND NOT waived;
+
+CREATE OR REPLACE VIEW open_findings_by_area AS
+SELECT area, code, severity, count(*) AS findings, count(DISTINCT tag) AS valves
+FROM open_findings
+GROUP BY ALL;
+
+CREATE OR REPLACE VIEW finding_age AS
+SELECT tag, "case", area, code, severity, first_seen, run_date - first_seen AS age_days
+FROM open_findings;
+
+CREATE OR REPLACE VIEW trend AS
+WITH found AS (
+    SELECT
+        run_id,
+        count(*) FILTER (severity = 'error' AND NOT waived) AS errors,
+        count(*) FILTER (severity = 'warning' AND NOT waived) AS warnings,
+        count(*) FILTER (waived) AS waived
+    FROM exceptions GROUP BY run_id
+), moved AS (
+    SELECT
+        run_id,
+        count(*) FILTER (change = 'new') AS new,
+        count(*) FILTER (change = 'resolved') AS resolved
+    FROM changes GROUP BY run_id
+)
+SELECT
+    run_date, tags, rejected_rows,
+    coalesce(errors, 0) AS errors,
+    coalesce(warnings, 0) AS warnings,
+    coalesce(waived, 0) AS waived,
+    coalesce(new, 0) AS new,
+    coalesce(resolved, 0) AS resolved
+FROM runs LEFT JOIN found USING (run_id) LEFT JOIN moved USING (run_id);

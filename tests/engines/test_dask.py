@@ -1,0 +1,92 @@
+"""A real scheduler and two worker processes, on loopback."""
+
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import polars as pl
+import pytest
+from distributed import Client
+from polars.testing import assert_frame_equal
+
+from support import WATER, command, write
+from valveaudit import Settings, SettingsError, run
+from valveaudit.flows import nightly
+from valveaudit.sample.files import write_sample
+
+
+def free_address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    address = free_address()
+    local = ("--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            arguments = [sys.executable, "-m", "dask", *arguments, *local]
+            process = stack.enter_context(subprocess.Popen(arguments, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--host", address)
+        options = ("--nthreads", "1", "--no-nanny", "--host", "127.0.0.1")
+        workers = [start("worker", address, *options) for _ in range(2)]
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, workers
+
+
+def assert_same_tables(first, second):
+    for name in ("results", "exceptions", "tags"):
+        tables = (pl.read_parquet(f / f"{name}.parquet").drop("run_id") for f in (first, second))
+        assert_frame_equal(*tables, check_exact=True)
+    assert (first / "rejected.csv").read_bytes() == (second / "rejected.csv").read_bytes()
+
+
+def test_readings_equal_the_local_engines(cluster, tmp_path):
+    write_sample(tmp_path / "valves.csv", 20, 1, tmp_path / "readings", 6)
+    shared = {"valves": tmp_path / "valves.csv", "batch_rows": 2000}
+    run(tmp_path / "readings", tmp_path / "local", Settings(**shared))
+    run(tmp_path / "readings", tmp_path / "dask", Settings(**shared, scheduler=cluster[0]))
+    assert_same_tables(tmp_path / "local", tmp_path / "dask")
+
+
+def test_killing_a_worker_loses_and_repeats_no_row(cluster, tmp_path):
+    address, workers = cluster
+    write_sample(tmp_path / "plant.parquet", 400, 1, None, 0)
+    shared = {"inputs": [tmp_path / "plant.parquet"], "batch_rows": 100}
+    run(out=tmp_path / "local", settings=Settings(**shared))
+
+    def kill_one(done, _total):
+        if done == 300:
+            workers[0].kill()
+
+    nightly.run(Settings(**shared, out=tmp_path / "dask", scheduler=address), kill_one)
+    assert workers[0].poll() is not None
+    assert_same_tables(tmp_path / "local", tmp_path / "dask")
+
+
+def test_the_command_starts_its_own_cluster(tmp_path):
+    write(tmp_path / "in.csv", WATER, WATER | {"fl": 2})
+    for engine in ("local", "dask"):
+        done = command("run", "in.csv", "--out", engine, "--engine", engine, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+    assert_same_tables(tmp_path / "local", tmp_path / "dask")
+
+
+def test_an_unreachable_scheduler_is_exit_3(tmp_path):
+    source, address = write(tmp_path / "in.csv", WATER), free_address()
+    done = command("run", source, "--out", tmp_path / "out", "--scheduler", address)
+    assert (done.returncode, done.stderr.count("\n")) == (3, 1) and address in done.stderr
+
+
+def test_a_missing_extra_names_the_remedy(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(SettingsError, match=r"\[dask\]"):
+        run(write(tmp_path / "in.csv", WATER), tmp_path / "out", Settings(engine="dask"))
