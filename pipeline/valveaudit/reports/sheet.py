@@ -51,7 +51,7 @@ def cell(value: Any, unit: str, system: System) -> str:
     if isinstance(value, float):
         target = shown(unit, system)
         return number(value * target.scale + target.offset)
-    return str(value)
+    return str(value).replace("_", " ")
 
 
 def lines_by_note(

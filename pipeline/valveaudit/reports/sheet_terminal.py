@@ -1,5 +1,7 @@
 """The calculation sheet at the terminal. All text goes through `Text`, so none is markup."""
 
+from typing import NamedTuple
+
 from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table
@@ -8,8 +10,8 @@ from rich.text import Text
 from valveaudit.reports.sheet import Line, Section, Sheet
 from valveaudit.text import printable
 
-_LABEL_WIDTH = 29
-_CELL_WIDTH = 17
+_LABEL_WIDTHS = (29, 48)
+_CELL_WIDTHS = (12, 17)
 _STYLES = {
     "error": "bold red",
     "FAIL": "bold red",
@@ -20,6 +22,11 @@ _STYLES = {
     "info": "blue",
     "ok": "green",
 }
+
+
+class _Widths(NamedTuple):
+    label: int
+    cell: int
 
 
 def print_sheet(sheet: Sheet) -> None:
@@ -36,10 +43,24 @@ def print_sheet(sheet: Sheet) -> None:
         console.print(_text("\nRecommendation: ", "bold") + _text(sheet.recommendation))
     for notice in sheet.notices:
         console.print(_text(f"\n{notice}", "yellow"))
-    abreast = max(1, (console.width - _LABEL_WIDTH) // _CELL_WIDTH)
     for section in sheet.sections:
+        cell = _cell_width(section)
+        abreast = max(1, (console.width - _LABEL_WIDTHS[0]) // cell)
+        rest = console.width - cell * min(abreast, len(section.columns))
+        widths = _Widths(min(rest, _LABEL_WIDTHS[1]), cell)
         for start in range(0, len(section.columns), abreast):
-            _print_section(console, section, slice(start, start + abreast))
+            _print_section(console, section, slice(start, start + abreast), widths)
+
+
+def _cell_width(section: Section) -> int:
+    """Room for the longest line of figures, or the longest word, and a gap."""
+    texts = [*section.columns, *(text for line in section.lines for text in line.cells)]
+    parts = (
+        part
+        for text in texts
+        for part in (text.splitlines() if any(map(str.isdigit, text)) else text.split())
+    )
+    return min(max(_CELL_WIDTHS[0], *(len(part) + 2 for part in parts)), _CELL_WIDTHS[1])
 
 
 def _text(text: str, style: str = "") -> Text:
@@ -50,35 +71,35 @@ def _indented(console: Console, text: str, style: str = "") -> None:
     console.print(Padding(_text(text, style), (0, 0, 0, 4), expand=False))
 
 
-def _print_section(console: Console, section: Section, part: slice) -> None:
+def _print_section(console: Console, section: Section, part: slice, widths: _Widths) -> None:
     console.print()
     if section.intro and not part.start:
         console.print(_text(f"{section.intro}\n", "dim"))
     headings = [_text(column, "bold") for column in section.columns[part]]
-    width = _LABEL_WIDTH + _CELL_WIDTH * len(headings)
-    _print_row(console, _text(section.title, "bold"), headings)
+    width = widths.label + widths.cell * len(headings)
+    _print_row(console, _text(section.title, "bold"), headings, widths)
     console.print(_text("─" * width, "dim"), no_wrap=True)
     for line in section.lines:
         if any(line.cells[part]):
-            _print_line(console, line, part)
+            _print_line(console, line, part, widths)
 
 
-def _print_line(console: Console, line: Line, part: slice) -> None:
+def _print_line(console: Console, line: Line, part: slice, widths: _Widths) -> None:
     label = _text(f"{line.label} [{line.unit}]" if line.unit else line.label)
     cells = [_text(text, _STYLES.get(text.partition("\n")[0], "")) for text in line.cells[part]]
-    is_short = " " not in line.note and len(label) + len(line.note) + 3 <= _LABEL_WIDTH
+    is_short = " " not in line.note and len(label) + len(line.note) + 3 <= widths.label
     if line.note and is_short:
         label += _text(f" ({line.note})", "dim")
-    _print_row(console, label, cells)
+    _print_row(console, label, cells, widths)
     if line.note and not is_short:
         _indented(console, line.note, "dim")
 
 
-def _print_row(console: Console, label: Text, cells: list[Text]) -> None:
+def _print_row(console: Console, label: Text, cells: list[Text], widths: _Widths) -> None:
     row = Table.grid()
-    row.add_column(width=_LABEL_WIDTH, overflow="fold")
+    row.add_column(width=widths.label, overflow="fold")
     for _ in cells:
         row.add_column(width=1)
-        row.add_column(width=_CELL_WIDTH - 1, justify="right", overflow="fold")
+        row.add_column(width=widths.cell - 1, justify="right", overflow="fold")
     row.add_row(label, *(part for text in cells for part in ("", text)))
     console.print(row)

@@ -100,7 +100,7 @@ def _summary_lines(manifest: Manifest, summary: Overview, sheets: list[Table]) -
     for table in sheets:
         if table.rows.height < table.total:
             kept = f"{table.name}: the sheet holds the first {table.rows.height:,}"
-            yield "alert", [f"{kept} of {table.total:,} rows, its limit. All are in {table.whole}."]
+            yield "alert", [f"{kept} of {table.total:,} rows. All are in {table.whole}."]
     yield from (("alert", [note]) for note in manifest["notes"])
     yield _BLANK
     yield "header", ["Status", "Valves", f"{wording.row_noun(manifest).capitalize()}s"]

@@ -9,13 +9,14 @@ from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 from typing import IO
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP64_LIMIT, ZIP_DEFLATED, ZipFile
 
 import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
 ROWS_AT_A_TIME = 20_000
 MAX_TEXT = 32_767  # characters in a cell
+_MARKUP_A_CELL = 90  # bytes, at most
 _EPOCH_DAY = 25_569  # 1970-01-01 as Excel counts
 _MILLISECONDS_A_DAY = 86_400_000
 # XML cannot hold most control characters. Excel spells them _xHHHH_.
@@ -29,11 +30,17 @@ def splice(layout: BytesIO, bodies: Mapping[int, pl.DataFrame], path: Path) -> N
     by_member = {f"xl/worksheets/sheet{index + 1}.xml": body for index, body in bodies.items()}
     with ZipFile(layout) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as target:
         for member in source.namelist():
-            with target.open(member, "w") as file:
+            is_huge = member in by_member and _may_need_zip64(by_member[member])
+            with target.open(member, "w", force_zip64=is_huge) as file:
                 if member in by_member:
                     _write_sheet(file, source.read(member).decode(), by_member[member])
                 else:
                     file.write(source.read(member))
+
+
+def _may_need_zip64(body: pl.DataFrame) -> bool:
+    """It must be chosen before the size is known, and some programs cannot read it."""
+    return body.estimated_size() + body.height * body.width * _MARKUP_A_CELL > ZIP64_LIMIT
 
 
 def _write_sheet(file: IO[bytes], xml: str, body: pl.DataFrame) -> None:

@@ -10,13 +10,15 @@ from valveaudit.contracts.outputs import CV_PERCENTILES
 from valveaudit.reports import wording
 from valveaudit.reports.changes import listed_changes
 from valveaudit.reports.quantities import DUTY_LABELS
-from valveaudit.reports.ranking import Worklist
+from valveaudit.reports.ranking import CLEAN, Worklist
 from valveaudit.reports.units import converted, heading, with_shown_units
 from valveaudit.store.stored import StoredRun
 
 EXCEL_ROWS = 1_048_575  # below the header
 # A historian's dropouts grow with the readings, and memory must not.
 MAX_REJECTED_ROWS = 50_000
+# Valves with nothing to report would be most of a huge workbook.
+CLEAN_UP_TO_RANK = 100_000
 
 WHOLE, TENTHS, FIGURES = "#,##0", "#,##0.0", "[>=1000]#,##0;[>=1]0.00;0.0000"
 DAY, MINUTE = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
@@ -81,7 +83,8 @@ def _worklist(run: StoredRun, ranked: Worklist, system: System) -> Table:
         measure("Velocity", "velocity_max_m_s", "m/s"),
         Field("Recommendation", c.recommendation, 60),
     ]
-    return Table("Worklist", ranked.valves, fields, ranked.valves.height, "tags.parquet", 2)
+    listed = ranked.valves.filter((c.tier < CLEAN) | (c.rank <= CLEAN_UP_TO_RANK))
+    return Table("Worklist", listed, fields, ranked.valves.height, "tags.parquet", 2)
 
 
 def _findings(run: StoredRun, ranked: Worklist, system: System) -> Table:

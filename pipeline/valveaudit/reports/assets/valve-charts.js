@@ -56,7 +56,8 @@ function addFlowChart(parent, valve, units) {
     plot?.destroy();
     plot = flowChart(holder, caption, flowing[choice.selectedIndex], units);
   }
-  if (!flowing.length) return caption.append("No case has flow and stored limits to plot.");
+  if (!("dp" in valve.cases[0])) return caption.append("This run keeps no workings, so the limits are missing.");
+  if (!flowing.length) return caption.append("No case has flow to plot.");
   const leading = valve.matched?.case ?? valve.row.leading_case ?? valve.row.governing_case;
   choice.selectedIndex = Math.max(0, flowing.findIndex((row) => row.case === leading));
   draw();

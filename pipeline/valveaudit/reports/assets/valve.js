@@ -90,7 +90,7 @@ function grid(headings, lines) {
     element("tr", {}, element("th", { scope: "row" }, label, " ", element("small", {}, unit)), cells.map(cell)),
   );
   const table = element("table", {}, element("thead", {}, element("tr", {}, element("td", {}), head)), element("tbody", {}, body));
-  return element("div", { class: "scroll" }, table);
+  return element("div", { class: "scroll", style: `max-width:${360 + 220 * headings.length}px` }, table);
 }
 
 function casesSection(meta, { cases, row }) {
