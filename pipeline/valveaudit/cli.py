@@ -12,6 +12,7 @@ from valveaudit import __version__
 from valveaudit.contracts.vocabulary import Method
 from valveaudit.errors import InputError, RunError, ValveAuditError
 from valveaudit.text import printable
+from valveaudit.tuning import tune_process
 
 if TYPE_CHECKING:
     from valveaudit.settings import Settings
@@ -104,9 +105,14 @@ def check(
     """Say how each column was understood and what is wrong with the data. Writes nothing."""
     settings = _settings(config, inputs, valves=valves, catalog=catalog)
     from valveaudit.flows.check import check
-    from valveaudit.reports.check import print_check
+    from valveaudit.ingest import UnusableTableError
+    from valveaudit.reports.check import print_check, print_unusable
 
-    checked = check(settings)
+    try:
+        checked = check(settings)
+    except UnusableTableError as error:
+        print_unusable(error)
+        raise
     print_check(checked.sources, checked.faults, checked.rows, checked.rejected)
     if checked.rejected == checked.rows:
         raise InputError("No row is usable. Correct the faults listed above.")
@@ -153,6 +159,7 @@ def sample(
 
 
 def main() -> None:
+    tune_process()
     for stream in (sys.stdout, sys.stderr):
         # A legacy console must not turn a finished run into a failed one.
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]

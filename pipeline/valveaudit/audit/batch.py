@@ -10,8 +10,9 @@ from valveaudit.audit.results import results
 from valveaudit.audit.sizing import METHOD, add_capacity
 from valveaudit.audit.validate import check_cells, check_rows, describe
 from valveaudit.audit.workings import workings
+from valveaudit.contracts.column import coded
 from valveaudit.contracts.inputs import INPUTS
-from valveaudit.frames import bitmask, derive
+from valveaudit.frames import bitmask, derive, evaluate_all
 from valveaudit.ingest import Batch, RejectLayout
 from valveaudit.physics.symbols import LIQUID
 from valveaudit.resolve.construction import add_construction
@@ -44,7 +45,7 @@ def prepare(batch: Batch, keys: Keys, context: Context) -> tuple[pl.DataFrame, p
     settings = context.settings
     cases, faults = check_cells(batch, INPUTS)
     cases = add_keys(cases, keys, context.is_readings).with_columns(
-        source_file=pl.lit(batch.source),
+        source_file=pl.lit(batch.source, coded("source_file")),
         asked_method=c.method.cast(METHOD).fill_null(pl.lit(settings.method, METHOD)),
     )
     cases = add_limits(add_pressures(cases, settings), settings)
@@ -88,7 +89,7 @@ def _rejected(
     origin = cases.select("source_file", "source_row").gather(reasons["row"])
     return layout.rows(batch, reasons["row"]).with_columns(
         origin.select(
-            rejected_from=pl.format("{} row {}", c.source_file, c.source_row)
+            rejected_from=pl.format("{} row {}", c.source_file.cast(pl.String), c.source_row)
         ).to_series(),
         reasons["rejected_reasons"],
     )
@@ -115,8 +116,7 @@ def _summary(cases: pl.DataFrame, faults: pl.DataFrame, context: Context) -> Sum
 def _coverage(cases: pl.DataFrame, is_readings: bool) -> pl.DataFrame:
     """What each case left unjudged, so that a finding's absence is not taken for its cure."""
     unjudged = ~c.flowing if is_readings else ~c.usable | (c.has_flow & ~c.flowing)
-    lacking = bitmask(
-        cases, [unjudged, *(unjudged | check.lacks_data for check in CHECKS.values())]
-    )
+    lacks = [unjudged, *(unjudged | check.lacks_data for check in CHECKS.values())]
+    lacking = bitmask(evaluate_all(cases, lacks))
     rows = cases.select("tag", "case", "usable", lacking=lacking)
     return tags.merge_coverage(rows) if is_readings else rows

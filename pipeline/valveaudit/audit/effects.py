@@ -7,7 +7,7 @@ from valveaudit.contracts.column import NUMBER
 from valveaudit.frames import branch, collect, has
 from valveaudit.physics import cavitation, gas_noise, liquid_noise, outlet, reference
 from valveaudit.physics.methods import tomoe, tomoe_noise
-from valveaudit.physics.symbols import COMPRESSIBLE, LIQUID, REGIME, TWO_PHASE
+from valveaudit.physics.symbols import COMPRESSIBLE, LIQUID, NOISE_METHOD, REGIME, TWO_PHASE
 from valveaudit.resolve import water
 from valveaudit.resolve.piping import add_jis_walls
 
@@ -44,9 +44,11 @@ def add_noise(cases: pl.DataFrame) -> pl.DataFrame:
         cases,
         (known & LIQUID & (c.p2 > c.vapor_pressure), liquid_noise.level),
         (known & COMPRESSIBLE, gas_noise.level),
-        adds=_numbers("noise", "expander_power", *gas_noise.KEPT, *liquid_noise.KEPT),
+        adds=_numbers("noise", *gas_noise.KEPT, *liquid_noise.KEPT),
     )
-    cases = cases.with_columns(noise_method=pl.when(c.noise.is_not_null()).then(pl.lit("iec")))
+    cases = cases.with_columns(
+        noise_method=pl.when(c.noise.is_not_null()).then(pl.lit("iec", NOISE_METHOD))
+    )
     if not (cases["method"] == "tomoe").any():
         return cases
     return branch(add_jis_walls(cases), (known & (c.method == "tomoe"), tomoe_noise.level))

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from polars import col as c
 
-from valveaudit.contracts.column import NUMBER, TEXT
+from valveaudit.contracts.column import NUMBER, coded
 from valveaudit.contracts.vocabulary import STATUSES
-from valveaudit.frames import collect
+from valveaudit.frames import AS_WRITTEN, evaluate_all, needed_by
 from valveaudit.rules import CASE_RULES
 from valveaudit.rules.capacity import TRAVEL_MISMATCH
 from valveaudit.rules.coverage import INCOMPLETE, NOT_CHECKED
@@ -24,7 +24,7 @@ def hit_column(position: int) -> str:
 
 def add_verdicts(cases: pl.DataFrame, settings: Settings, is_readings: bool) -> pl.DataFrame:
     """A column for each rule that says which rows break it, and from these `status`."""
-    cases = cases.with_columns(
+    cases = cases.with_columns_seq(
         *(rule.broken.alias(hit_column(i)) for i, rule in enumerate(CASE_RULES)),
         *(lacking.alias(f"unchecked_{name}") for name, lacking in NOT_CHECKED.items()),
     )
@@ -43,8 +43,8 @@ def add_verdicts(cases: pl.DataFrame, settings: Settings, is_readings: bool) -> 
         "warning": any_of("warning"),
         "incomplete": INCOMPLETE,
     }
-    flags = cases.with_columns(**{f"_{name}": flag for name, flag in verdicts.items()})
-    ranks = [flags[f"_{name}"].to_numpy() * np.uint8(STATUSES.index(name)) for name in verdicts]
+    flags = zip(verdicts, evaluate_all(cases, list(verdicts.values())), strict=True)
+    ranks = [flag.to_numpy() * np.uint8(STATUSES.index(name)) for name, flag in flags]
     return cases.with_columns(
         status=pl.Series(STATUSES, dtype=STATUS).gather(np.maximum.reduce(ranks))
     )
@@ -59,13 +59,15 @@ def rule_findings(cases: pl.DataFrame, settings: Settings, is_readings: bool) ->
     """One finding for each row and broken rule. Of readings, only each tag's worst."""
     found = []
     for position, rule in _row_rules(is_readings):
-        if not cases[hit_column(position)].any():
+        if not (hits := cases[hit_column(position)]).any():
             continue
-        rows = cases.lazy().filter(hit_column(position)).with_columns(excess=rule.excess)
+        columns = [c.row, *rule.findings(settings), rule.excess.alias("excess")]
+        keys = [c.tag, c.timestamp] if is_readings else []
+        rows = needed_by(cases, *columns, *keys).lazy().filter(hits)
         if is_readings:
-            rows = rows.filter(c.excess == c.excess.max().over("tag"))
+            rows = rows.with_columns(columns[-1]).filter(c.excess == c.excess.max().over("tag"))
             rows = rows.filter(c.timestamp == c.timestamp.min().over("tag"))
-        found.append(collect(rows.select("row", *rule.findings(settings), "excess")))
+        found.append(rows.select_seq(columns).collect(engine="in-memory", optimizations=AS_WRITTEN))
     return found
 
 
@@ -74,10 +76,10 @@ def fault_findings(faults: pl.DataFrame, settings: Settings) -> pl.DataFrame:
         "row",
         code=pl.lit("INVALID_INPUT", CODE),
         severity=pl.lit(severity_of("INVALID_INPUT", "error", settings), SEVERITY),
-        column="column",
+        column=c.column.cast(coded("column")),
         value=pl.lit(None, NUMBER),
         limit=pl.lit(None, NUMBER),
-        unit=pl.lit(None, TEXT),
+        unit=pl.lit(None, coded("unit")),
         message="message",
         remedy="remedy",
         excess=pl.lit(0.0),
@@ -94,7 +96,7 @@ def located(findings: Sequence[pl.DataFrame], cases: pl.DataFrame) -> pl.DataFra
 def worst_of_each(findings: pl.DataFrame) -> pl.DataFrame:
     """For readings: one finding for each tag and code."""
     ranked = findings.sort(
-        ["severity", "excess", "timestamp", "column"],
+        ["severity", "excess", "timestamp", "message"],
         descending=[True, True, False, False],
         nulls_last=True,
     )

@@ -9,7 +9,7 @@ from polars import col as c
 from valveaudit.audit import judge, recommend, tags
 from valveaudit.audit.context import Context, Summary
 from valveaudit.audit.judge import STATUS
-from valveaudit.contracts.column import COUNT, NUMBER, TEXT, Table, dtypes
+from valveaudit.contracts.column import COUNT, NUMBER, TEXT, Table, coded
 from valveaudit.contracts.outputs import DUTIES, EXCEPTIONS, TAGS
 from valveaudit.contracts.vocabulary import CODES
 from valveaudit.frames import with_absent, without_overflow
@@ -118,10 +118,14 @@ def tags_table(
         "too_wide": c.code == "RANGEABILITY",
         "too_narrow": c.code == "BELOW_HALF_LINE",
     }
-    counts = exceptions.select("tag", **marks).group_by("tag").sum()
+    marked = exceptions.select(
+        "tag", **{name: mark.cast(pl.UInt32) for name, mark in marks.items()}
+    )
+    counts = tags.per_tag(marked, c(*marks).sum())
     valves = valves.join(counts, on="tag", how="left", maintain_order="left")
     valves = valves.with_columns(c(*marks).fill_null(0)).with_columns(
         c("misfit", "too_wide", "too_narrow") > 0,
+        valve_size_mm=c.valve_size,
         status=pl.when((c.errors > 0) & (c.status < "error"))
         .then(pl.lit("error", STATUS))
         .when((c.warnings > 0) & (c.status < "warning"))
@@ -133,7 +137,10 @@ def tags_table(
 
 
 def _published(frame: pl.DataFrame, columns: Table, context: Context) -> pl.DataFrame:
-    frame = with_absent(frame.with_columns(run_id=pl.lit(context.run_id)), dtypes(columns))
+    frame = with_absent(
+        frame.with_columns(run_id=pl.lit(context.run_id, coded("run_id"))),
+        {name: column.working_dtype for name, column in columns.items()},
+    )
     return without_overflow(
-        frame.select(c(name).cast(column.dtype) for name, column in columns.items())
+        frame.select(c(name).cast(column.working_dtype) for name, column in columns.items())
     )

@@ -5,7 +5,7 @@ from polars import col as c
 
 from valveaudit.audit.judge import hit_column
 from valveaudit.contracts.vocabulary import CODES, READING_STATES
-from valveaudit.frames import bitmask
+from valveaudit.frames import bitmask, evaluate_all
 from valveaudit.physics.symbols import N6
 from valveaudit.rules import CASE_RULES
 from valveaudit.rules.faults import SENSOR_COLUMNS
@@ -69,7 +69,7 @@ def timeline(cases: pl.DataFrame) -> pl.DataFrame:
     return cases.select(
         "tag",
         "timestamp",
-        flags=bitmask(cases, list(FLAGS.values())),
+        flags=bitmask(evaluate_all(cases, list(FLAGS.values()))),
         cv=pl.when(c.flowing).then(c.cv_required).cast(pl.Float32),
         deviation=pl.when(_has("TRAVEL_MISMATCH")).then(c.travel - c.travel_pct),
     ).drop_nulls(["tag", "timestamp"])

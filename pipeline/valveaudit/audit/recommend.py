@@ -6,7 +6,7 @@ from polars import col as c
 from valveaudit.audit.context import Context
 from valveaudit.audit.sizing import add_fittings, size, with_curve_factors
 from valveaudit.contracts.column import NUMBER, TEXT
-from valveaudit.frames import per_distinct
+from valveaudit.distinct import per_distinct
 from valveaudit.properties import pipes
 from valveaudit.properties.catalog import FACTORS, Catalog
 from valveaudit.resolve.piping import fit_valve
@@ -69,7 +69,7 @@ def _valves(catalog: Catalog) -> pl.DataFrame:
 def add_recommendation(
     tags: pl.DataFrame, candidates: pl.DataFrame, catalog: Catalog
 ) -> pl.DataFrame:
-    """Needs the column `misfit`. The text has no unit that a setting could change."""
+    """Needs the column `misfit`. The text gives both units, so that no setting changes it."""
     passes_all = candidates.join(tags.select("tag", passed="sized_cases"), on=["tag", "passed"])
     smallest = passes_all.group_by("tag").agg(c.curve.min())
     curve = tags.select("tag").join(smallest, on="tag", how="left", maintain_order="left")["curve"]
@@ -79,10 +79,18 @@ def add_recommendation(
         recommended_model=valves["model"],
         recommended_size_mm=valves["valve_size"],
         catalog_cv=valves["rated_cv"],
+        catalog_inches=per_distinct(valves, ["valve_size"], _inches, {"inches": NUMBER})["inches"],
     )
     texts = tags.lazy().filter(c.misfit).select(_text(bool(catalog.curves))).collect().to_series()
     position = pl.when(c.misfit).then(c.misfit.cum_sum().cast(pl.Int64) - 1)
     return tags.with_columns(recommendation=texts.gather(tags.select(position).to_series()))
+
+
+def _inches(size: float | None) -> list[float] | None:
+    if size is None:
+        return None
+    nominal = pipes.nominal_size(size)
+    return [pipes.nominal_inches(nominal) if nominal else size / 25.4]
 
 
 def _text(has_catalog: bool) -> pl.Expr:
@@ -90,6 +98,7 @@ def _text(has_catalog: bool) -> pl.Expr:
         "cv": Amount(c.recommended_cv, rounding="up"),
         "model": c.recommended_model,
         "size": Amount(c.recommended_size_mm, "mm"),
+        "inches": Amount(c.catalog_inches, "in"),
         "rated": Amount(c.catalog_cv),
     }
 
@@ -105,9 +114,7 @@ def _text(has_catalog: bool) -> pl.Expr:
     if has_catalog:
         found = c.recommended_model.is_not_null()
         sentences += [
-            sentence(
-                found, "The smallest catalogue valve that passes is {model}, {size}, Cv {rated}."
-            ),
+            sentence(found, "The smallest that passes is {model}, {size} ({inches}), Cv {rated}."),
             sentence(~found, "No catalogue valve of this model or style passes every case."),
         ]
     caveat = sentence(c.unsized_cases > 0, "Cases that could not be sized are left out.")

@@ -7,6 +7,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.audit.validate import check_cells, describe
+from valveaudit.contracts.column import coded
 from valveaudit.contracts.inputs import CATALOG, WAIVERS, TableKind
 from valveaudit.errors import InputError
 from valveaudit.frames import floats, with_absent
@@ -39,7 +40,7 @@ def register_tags(register: Source) -> pl.DataFrame:
     batches = (chunk.read().values for chunk in register.chunks(BATCH_ROWS))
     rows = pl.concat(with_absent(b, described).select(*described, "source_row") for b in batches)
     tags = rows.drop_nulls("tag").unique("tag", keep="first", maintain_order=True)
-    return tags.with_columns(source_file=pl.lit(register.name))
+    return tags.with_columns(source_file=pl.lit(register.name, coded("source_file")))
 
 
 def _read_faultless(path: Path, settings: Settings, kind: TableKind) -> pl.DataFrame:

@@ -6,9 +6,10 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.audit.context import Context
-from valveaudit.contracts.column import TEXT
+from valveaudit.contracts.column import coded
 from valveaudit.contracts.outputs import RESULTS
 from valveaudit.contracts.schemas import validate_output
+from valveaudit.distinct import per_distinct
 from valveaudit.frames import bitmask, has, with_absent, without_overflow
 from valveaudit.physics import reference
 from valveaudit.physics.pneumatic import AREA_PER_CONDUCTANCE
@@ -53,18 +54,22 @@ _DERIVED = {
     "av_required_m2": reference.AV_REQUIRED,
     "loss_coefficient": reference.LOSS_COEFFICIENT,
     "equivalent_length_m": reference.EQUIVALENT_LENGTH,
-    "material_rating": c.material_rating.fill_null("unknown"),
+    "material_rating": c.material_rating.cast(RESULTS["material_rating"].working_dtype).fill_null(
+        "unknown"
+    ),
 }
 
 
 def results(cases: pl.DataFrame, carried: pl.DataFrame, context: Context) -> pl.DataFrame:
     assumed = sorted(name for name in cases.columns if name.startswith("assumed_"))
-    frame = cases.with_columns(
+    frame = cases.with_columns_seq(
         run_id=pl.lit(context.run_id),
-        assumed=_listed(cases, {name.removeprefix("assumed_"): name for name in assumed}),
-        not_checked=_listed(cases, {name: f"unchecked_{name}" for name in CHECKS}),
+        assumed=_listed(
+            cases, "assumed", {name.removeprefix("assumed_"): name for name in assumed}
+        ),
+        not_checked=_listed(cases, "not_checked", {name: f"unchecked_{name}" for name in CHECKS}),
         **_DERIVED,
-    ).select(c(name).cast(column.dtype) for name, column in RESULTS.items())
+    ).select_seq(c(name).cast(column.working_dtype) for name, column in RESULTS.items())
     frame = without_overflow(_blank_rejected(frame, cases["usable"]))
     validate_output("results", frame)
     carried = with_absent(frame.select("run_id").with_columns(carried), context.carried)
@@ -78,12 +83,11 @@ def _blank_rejected(frame: pl.DataFrame, usable: pl.Series) -> pl.DataFrame:
     return frame.with_columns(pl.when(usable).then(c(name)) for name in computed)
 
 
-def _listed(cases: pl.DataFrame, flags: Mapping[str, str]) -> pl.Series:
+def _listed(cases: pl.DataFrame, name: str, flags: Mapping[str, str]) -> pl.Series:
     """For each row, the labels of the flag columns that are set, joined by commas."""
-    raised = {label: name for label, name in flags.items() if cases[name].any()}
-    masks = bitmask(cases, [c(name) for name in raised.values()])
-    texts = {
-        mask: ",".join(label for bit, label in enumerate(raised) if mask >> bit & 1)
-        for mask in masks.unique()
-    }
-    return masks.replace_strict(texts, return_dtype=TEXT)
+
+    def labels(mask: int) -> list[str]:
+        return [",".join(label for bit, label in enumerate(flags) if mask >> bit & 1)]
+
+    masks = bitmask(cases[list(flags.values())]).to_frame("mask")
+    return per_distinct(masks, ["mask"], labels, {name: coded(name)})[name]

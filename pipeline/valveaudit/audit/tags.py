@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import collect, has
+from valveaudit.frames import collect, derive, has, with_absent
 
 # Of these a valve takes the first value that any of its rows has.
 _DESCRIPTION = (
-    *("area", "service", "fluid", "style", "model", "valve_size_mm", "rated_cv", "rangeability"),
+    *("area", "service", "fluid", "style", "model", "valve_size", "rated_cv", "rangeability"),
     *("source_file", "source_row", "limit_capacity_pct", "limit_travel_mismatch_points"),
 )
 _SUMS = ("cases", "rejected_cases", "sized_cases", "unsized_cases")
@@ -21,17 +22,15 @@ _GREATEST = (
 
 
 def summarize(cases: pl.DataFrame) -> pl.DataFrame:
-    def usable(value: pl.Expr) -> pl.Expr:
-        return pl.when(c.usable).then(value)
-
-    rows = cases.with_columns(
-        valve_size_mm=c.valve_size,
-        # A dropout says nothing about the valve.
-        status=pl.when(c.reading_state.ne_missing("dropout")).then(c.status),
+    # A dropout says nothing about the valve.
+    counts = c.reading_state.ne_missing("dropout")
+    rows = derive(
+        cases,
+        status=pl.when(counts).then(c.status),
         cases=pl.lit(1, pl.Int64),
         rejected_cases=(~c.usable).cast(pl.Int64),
         sized_cases=c.flowing.cast(pl.Int64),
-        unsized_cases=(~c.usable | (c.has_flow & ~c.flowing)).cast(pl.Int64),
+        unsized_cases=(counts & (~c.usable | (c.has_flow & ~c.flowing))).cast(pl.Int64),
         cv_required_min=pl.when(c.flowing).then(c.cv_required),
         travel_min_pct=pl.when(c.flowing).then(c.travel_pct),
         cv_required_max=c.cv_required,
@@ -40,38 +39,51 @@ def summarize(cases: pl.DataFrame) -> pl.DataFrame:
         velocity_max_m_s=c.velocity_valve,
         cv_to_pass=c.cv_required.fill_null(c.cv_line),
         demand=pl.when(c.no_solution).then(float("inf")).otherwise(c.cv_required),
-        governing_case=usable(c.case),
-    ).select("tag", *_DESCRIPTION, *_SUMS, *_LEAST, *_GREATEST, "governing_case")
-    return _reduce(rows.drop_nulls("tag"))
+        governing_case=c.case,
+    )
+    return merge([rows[["tag", *_DESCRIPTION, *_SUMS, *_LEAST, *_GREATEST, "governing_case"]]])
 
 
 def merge(parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
-    together = pl.concat(parts)
-    if len(parts) == 1:
-        return together
-    # In a sorted list few tags span batches, and only those need reducing again.
-    spans = together["tag"].is_duplicated()
-    together = together.with_row_index("position")
-    spanning = together.filter(spans)
-    reduced = _reduce(spanning.drop("position")).with_columns(
-        spanning.filter(c.tag.is_first_distinct())["position"]
+    rows = pl.concat(parts)
+    given = [name for name in _DESCRIPTION if has(rows, name)]
+    reduced = per_tag(
+        rows,
+        *(c(name).first(ignore_nulls=rows[name].has_nulls()) for name in given),
+        c(*_SUMS).sum(),
+        c(*_LEAST).min(),
+        c(*_GREATEST).max(),
+        c.governing_case.max_by(c.demand),
     )
-    merged = together.filter(~spans).merge_sorted(reduced.select(together.columns), "position")
-    return merged.drop("position")
+    return with_absent(reduced, rows.schema)[rows.columns]
 
 
-def _reduce(rows: pl.DataFrame) -> pl.DataFrame:
-    return collect(
-        rows.lazy()
-        .group_by("tag", maintain_order=True)
-        .agg(
-            *(c(n).first(ignore_nulls=has(rows, n) and rows[n].has_nulls()) for n in _DESCRIPTION),
-            c(*_SUMS).sum(),
-            c(*_LEAST).min(),
-            c(*_GREATEST).max(),
-            c.governing_case.max_by(c.demand),
-        )
-    )
+def per_tag(rows: pl.DataFrame, *aggregates: pl.Expr) -> pl.DataFrame:
+    """Group by tag, in order. The aggregates must also apply to their own results.
+
+    A list keeps a tag's rows together, and runs are far cheaper to group than text.
+    """
+
+    def grouped(frame: pl.DataFrame, key: pl.Series, *more: pl.Expr) -> pl.DataFrame:
+        groups = frame.lazy().group_by(pl.lit(key).alias("_key"), maintain_order=True)
+        return collect(groups.agg(c.tag.first(), *aggregates, *more).drop("_key"))
+
+    rows = rows.drop_nulls("tag") if rows["tag"].has_nulls() else rows
+    runs = rows["tag"].rle_id()
+    if rows.height and runs[-1] < 0.9 * rows.height:
+        rows = grouped(rows, pl.Series(runs.to_numpy()))
+    hashes = rows["tag"].hash()
+    ordered = np.sort(hashes.to_numpy())
+    again = ordered[1:][ordered[1:] == ordered[:-1]]
+    if again.size > 0.1 * rows.height or rows.is_empty():
+        return grouped(rows, rows["tag"])
+    if not again.size:
+        return rows
+    spans = hashes.is_in(pl.Series(again).implode())
+    rows = rows.with_row_index("_position")
+    spanning = rows.filter(spans)
+    reduced = grouped(spanning, spanning["tag"], c("_position").first())
+    return rows.filter(~spans)[reduced.columns].merge_sorted(reduced, "_position").drop("_position")
 
 
 def merge_coverage(rows: pl.DataFrame) -> pl.DataFrame:

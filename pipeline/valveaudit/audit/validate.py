@@ -5,7 +5,8 @@ from polars import col as c
 
 from valveaudit.contracts.column import KINDS, TEXT, Table, dtypes
 from valveaudit.contracts.schemas import cells_out_of_range
-from valveaudit.frames import collect, per_distinct, with_absent
+from valveaudit.distinct import per_distinct
+from valveaudit.frames import collect, evaluate_all, with_absent
 from valveaudit.ingest import Batch
 from valveaudit.rules.faults import FAULTS, Fault, range_remedy
 
@@ -36,11 +37,11 @@ def check_cells(batch: Batch, columns: Table) -> tuple[pl.DataFrame, pl.DataFram
 
 def check_rows(cases: pl.DataFrame, cell_faults: pl.DataFrame) -> pl.DataFrame:
     """Add the faults that show only across columns, or once the fluid is known."""
-    hits = cases.with_columns(f.when.alias(f"_fault_{i}") for i, f in enumerate(FAULTS))
+    hits = evaluate_all(cases, [fault.when for fault in FAULTS])
     found = [
         _occurrences(fault, cases, hit.arg_true(), cell_faults)
-        for i, fault in enumerate(FAULTS)
-        if (hit := hits[f"_fault_{i}"]).any()
+        for fault, hit in zip(FAULTS, hits, strict=True)
+        if hit.any()
     ]
     return (
         pl.concat([cell_faults, *found])

@@ -8,11 +8,13 @@ from valveaudit.audit.judge import hit_column
 from valveaudit.contracts.column import NUMBER, TEXT
 from valveaudit.contracts.inputs import INPUTS
 from valveaudit.contracts.workings import STEPS, USED
-from valveaudit.frames import finite, has, per_distinct
+from valveaudit.distinct import per_distinct
+from valveaudit.frames import finite, has
 from valveaudit.ingest import Batch
 from valveaudit.physics.liquid import FF
 from valveaudit.properties.catalog import FACTORS
 from valveaudit.rules import CASE_RULES
+from valveaudit.rules.coverage import CHECKS
 
 # The inputs from which a used value may be converted, where that is not just its own name
 _TYPED_AS = {
@@ -87,7 +89,9 @@ def _checks() -> list[pl.Expr]:
     """For each rule that is about the row: its value, its limit, and whether it is broken."""
     columns = []
     for position, rule in enumerate(CASE_RULES):
-        judged = pl.when(rule.when.is_not_null()).then(c(hit_column(position)))
+        hit = c(hit_column(position))
+        unchecked = (c(f"unchecked_{n}") for n, check in CHECKS.items() if rule.code in check.codes)
+        judged = pl.when(hit | ~pl.any_horizontal(rule.when.is_null(), *unchecked)).then(hit)
         verdict = judged.cast(TEXT).replace_strict(
             {"true": "fail", "false": "pass"}, default="unknown"
         )

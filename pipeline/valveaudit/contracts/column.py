@@ -45,11 +45,16 @@ KINDS: dict[Quantity, pl.Enum] = {
 }
 
 TEXT = pl.String()
+
 NUMBER = pl.Float64()
 FLAG = pl.Boolean()
 COUNT = pl.Int64()
 DATE = pl.Date()
 TIME = pl.Datetime("us", "UTC")
+
+
+def coded(name: str) -> pl.Categorical:
+    return pl.Categorical(pl.Categories(name, "valveaudit"))
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,17 @@ class Column:
     range: Range = Range()
     choices: tuple[str, ...] = ()
     required: bool = False
+    repeats: bool = False
+    """Text that has few distinct values."""
+
     aliases: tuple[str, ...] = ()
+
+    @property
+    def working_dtype(self) -> pl.DataType:
+        """The type until a table is handed over: text with few values is coded."""
+        if self.choices:
+            return pl.Enum(self.choices)
+        return coded(self.name) if self.repeats else self.dtype
 
     @property
     def base_unit(self) -> str:

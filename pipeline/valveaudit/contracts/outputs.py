@@ -10,23 +10,23 @@ FORMAT_VERSION = 1
 POSITIVE = Range(0)
 NOT_NEGATIVE = Range(0, low_allowed=True)
 
-RUN_ID = Column("run_id", "The run that wrote this row", TEXT, required=True)
+RUN_ID = Column("run_id", "The run that wrote this row", TEXT, repeats=True, required=True)
 TAG = Column("tag", "The valve's tag; null where a rejected row has none", TEXT)
 CASE = Column("case", "The operating case", TEXT)
-AREA = Column("area", "Plant area", TEXT)
-SERVICE = Column("service", "What the valve does", TEXT)
+AREA = Column("area", "Plant area", TEXT, repeats=True)
+SERVICE = Column("service", "What the valve does", TEXT, repeats=True)
 FLUID = Column("fluid", "The fluid as named in the input", TEXT)
-SOURCE_FILE = Column("source_file", "The file that the row came from", TEXT)
+SOURCE_FILE = Column("source_file", "The file that the row came from", TEXT, repeats=True)
 SOURCE_ROW = Column("source_row", "Row in that file, as an editor or Excel numbers it", COUNT)
 STATUS = Column("status", "The verdict", TEXT, choices=words.STATUSES, required=True)
 STYLE = Column("style", "Valve style, where known", TEXT, choices=words.STYLES)
-MODEL = Column("model", "Maker's model", TEXT)
+MODEL = Column("model", "Maker's model", TEXT, repeats=True)
 VALVE_SIZE = Column("valve_size_mm", "Nominal valve size", unit="mm", range=POSITIVE)
 RATED_CV = Column("rated_cv", "Cv at full travel", range=POSITIVE)
 CODE = Column("code", "Kind of finding", TEXT, choices=tuple(words.CODES), required=True)
 SEVERITY = Column("severity", "Weight of the finding", TEXT, choices=words.SEVERITIES)
 VALUE = Column("value", "The value that was judged, in `unit`")
-UNIT = Column("unit", "Unit of value and limit", TEXT)
+UNIT = Column("unit", "Unit of value and limit", TEXT, repeats=True)
 FIRST_SEEN = Column("first_seen", "First date of the finding's unbroken run in the history", DATE)
 
 RESULTS = table(
@@ -89,7 +89,7 @@ RESULTS = table(
     Column("velocity_valve_m_s", "Velocity in the valve outlet", unit="m/s", range=NOT_NEGATIVE),
     Column("mach_valve", "Mach number in the valve outlet; null for a liquid"),
     Column("noise_dba", "Sound level about 1 m from the pipe", unit="dB(A)"),
-    Column("noise_method", "Formula used", TEXT, choices=("iec", "tomoe_507v", "tomoe_isa")),
+    Column("noise_method", "Formula used", TEXT, choices=words.NOISE_METHODS),
     # Construction and reference figures
     Column("material_rating", "Body and seal in this fluid", TEXT, choices=words.MATERIAL_RATINGS),
     Column("seat_leak_cv", "TOMOE's seat leak, as a Cv"),
@@ -105,10 +105,10 @@ RESULTS = table(
     Column("flange_bolt_circle_mm", "Bolt circle diameter", unit="mm"),
     Column("flange_bolt_count", "Number of bolts", COUNT),
     Column("flange_bolt_hole_mm", "Bolt hole diameter", unit="mm"),
-    Column("flange_bolt_size", "Bolt thread", TEXT),
+    Column("flange_bolt_size", "Bolt thread", TEXT, repeats=True),
     # Trust
-    Column("assumed", "Inputs filled from a default, comma-separated", TEXT),
-    Column("not_checked", "Checks that lacked data, comma-separated", TEXT),
+    Column("assumed", "Inputs filled from a default, comma-separated", TEXT, repeats=True),
+    Column("not_checked", "Checks that lacked data, comma-separated", TEXT, repeats=True),
 )
 
 EXCEPTIONS = table(
@@ -120,7 +120,7 @@ EXCEPTIONS = table(
     SOURCE_ROW,
     CODE,
     replace(SEVERITY, required=True),
-    Column("column", "The input or result that the finding is about", TEXT),
+    Column("column", "The input or result that the finding is about", TEXT, repeats=True),
     VALUE,
     Column("limit", "The limit it was judged against, in `unit`"),
     UNIT,
@@ -131,7 +131,7 @@ EXCEPTIONS = table(
     Column("change", "Against the history", TEXT, choices=("new", "persisting")),
     FIRST_SEEN,
     Column("waived", "Whether a waiver covers the finding", FLAG, required=True),
-    Column("waiver_reason", "That waiver's reason", TEXT),
+    Column("waiver_reason", "That waiver's reason", TEXT, repeats=True),
     Column("waiver_expiry", "That waiver's last day", DATE),
 )
 
@@ -206,6 +206,8 @@ CHANGES = table(
     replace(SEVERITY, name="previous_severity", description="Severity when last seen"),
     replace(VALUE, description="Value now"),
     replace(VALUE, name="previous_value", description="Value when last seen"),
+    Column("limit", "Limit now"),
+    Column("previous_limit", "Limit when last seen"),
     UNIT,
     FIRST_SEEN,
     Column("last_seen", "Last date on which the finding was seen", DATE),

@@ -13,6 +13,7 @@ REGIMES = ("none", "incipient", "critical", "full", "flashing")
 CHARACTERISTICS = ("linear", "equal_percentage", "modified_linear", "quick_opening")
 LEAKAGE_CLASSES = ("I", "II", "III", "IV", "V", "VI")
 MATERIAL_RATINGS = ("usable", "conditional", "not_usable", "unknown")
+NOISE_METHODS = ("iec", "tomoe_507v", "tomoe_isa")
 READING_STATES = ("flowing", "shutdown", "dropout")
 STYLES = (
     "globe",

@@ -12,6 +12,7 @@ from valveaudit.audit.references import register_tags
 from valveaudit.contracts.schemas import validate_output
 from valveaudit.engines.local import LocalEngine
 from valveaudit.flows.plan import Plan
+from valveaudit.frames import plain_text
 from valveaudit.store.waivers import apply_waivers
 
 
@@ -27,7 +28,7 @@ def conclude(plan: Plan, summary: Summary, duties: pl.DataFrame | None) -> Concl
     findings, valves = merge.judge_valves(summary, duties, register, plan.context)
     exceptions, waivers = merge.exceptions_table(findings, plan.context), None
     if plan.waivers is not None:
-        exceptions, waivers = apply_waivers(exceptions, plan.waivers, plan.as_of)
+        exceptions, waivers = apply_waivers(plain_text(exceptions), plan.waivers, plan.as_of)
     tags = merge.tags_table(valves, exceptions, summary.candidates, plan.context)
     return Conclusion(
         validate_output("exceptions", exceptions), validate_output("tags", tags), waivers

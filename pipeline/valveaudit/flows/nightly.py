@@ -21,6 +21,7 @@ from valveaudit.errors import InputError, RunError, SettingsError
 from valveaudit.flows.conclude import conclude
 from valveaudit.flows.plan import Plan, input_files, plan_files
 from valveaudit.flows.record import InputWatch, draft_manifest
+from valveaudit.frames import plain_text
 from valveaudit.ingest import RejectLayout
 from valveaudit.settings import Gates, Settings
 from valveaudit.store import manifest as manifests
@@ -46,6 +47,7 @@ def run(settings: Settings, progress: Progress = lambda done, total: None) -> di
         plan = _with_outputs(plan_files(files, settings))
         output, history = _lock_folders(stack, settings, watch.paths)
         summary, duties = _audit(stack, plan, output.work, progress)
+        output.seal(f"{name}.parquet" for name in _row_tables(plan))
         conclusion = conclude(plan, summary, duties)
         manifest = draft_manifest(plan, summary, conclusion, watch)
         _refuse_broken_export(manifest, conclusion.exceptions, plan, output, history)
@@ -92,7 +94,8 @@ def _lock_folders(
             raise SettingsError(f"{folder} is a file. --out and --history each name a folder.")
     if out == past:
         raise SettingsError("--out and --history name the same folder. Give each its own.")
-    output = Output(stack.enter_context(transaction(out)), inputs, settings.report)
+    work = stack.enter_context(transaction(out))
+    output = stack.enter_context(Output(work, inputs, settings.report))
     return output, History(stack.enter_context(transaction(past))) if past else None
 
 
@@ -168,7 +171,7 @@ def _compared(
     manifest: dict[str, Any],
 ) -> dict[str, pl.DataFrame]:
     exceptions, changes = compare(
-        tables["exceptions"], tables["tags"], coverage, history, plan.as_of
+        plain_text(tables["exceptions"]), plain_text(tables["tags"]), coverage, history, plan.as_of
     )
     day = history.before(plan.as_of)
     manifest["changes"] = {"compared_with": day and str(day), **manifests.change_counts(changes)}
@@ -185,7 +188,7 @@ def _publish(
 ) -> None:
     settings, staged = plan.context.settings, output.work.staged
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda n: write_parquet(staged(f"{n}.parquet"), n, tables[n]), tables))
+        list(pool.map(lambda n: write_parquet(staged(f"{n}.parquet"), n, tables[n].lazy()), tables))
     manifest["tables"] = [*_row_tables(plan), *tables]
     names = [f"{name}.parquet" for name in manifest["tables"]]
     stored = StoredRun(manifest, staged)

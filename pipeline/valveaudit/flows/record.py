@@ -92,5 +92,5 @@ def _unused_overrides(conclusion: Conclusion, settings: Settings) -> list[str]:
         f"No valve has the {key} '{name}', which an override in the settings names."
         for override in settings.overrides
         for key, name in (("area", override.area), ("service", override.service))
-        if name is not None and name not in conclusion.tags[key]
+        if name is not None and name not in conclusion.tags[key].cast(str)
     ]

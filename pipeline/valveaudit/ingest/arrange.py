@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from valveaudit.ingest.cells import ROW, as_text, repeated
+from valveaudit.distinct import repeated
+from valveaudit.ingest.cells import ROW, as_text
 from valveaudit.ingest.convert import Typed
 from valveaudit.ingest.layout import Layout
 from valveaudit.ingest.words import is_blank

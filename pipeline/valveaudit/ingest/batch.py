@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from valveaudit.contracts.column import DATE, TIME
+from valveaudit.distinct import repeated
 from valveaudit.ingest.arrange import unit_texts
-from valveaudit.ingest.cells import as_text, repeated
+from valveaudit.ingest.cells import as_text
 from valveaudit.ingest.convert import Typed
 from valveaudit.ingest.words import PADDING
 

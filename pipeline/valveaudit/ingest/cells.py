@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, Self
 
-import numpy as np
 import polars as pl
 
 from valveaudit.errors import InputError
@@ -19,8 +18,6 @@ SURPLUS = "surplus_cells"
 
 SAMPLE_ROWS = 500
 _WINDOW_ROWS = 100_000
-_GLANCE_ROWS = 500
-_FEW = 6
 FAULTS = pl.Schema(
     {"row": pl.UInt32(), "column": pl.String(), "problem": pl.String(), "remedy": pl.String()}
 )
@@ -130,34 +127,6 @@ def as_text(cells: pl.Series) -> pl.Series:
         text = wrapped.str.strip_prefix('{"v":').str.strip_suffix("}")
         return text.set(cells.is_null(), None)
     return cells.cast(pl.String)
-
-
-def repeated(value: object, rows: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
-    return pl.Series([value], dtype=dtype).new_from_index(0, rows)
-
-
-def distinct(text: pl.Series) -> list[str]:
-    """The different texts of a column, without null."""
-    return distinct_cells(text).to_list()
-
-
-def distinct_cells(text: pl.Series) -> pl.Series:
-    # A few comparisons cost far less than hashing every cell.
-    seen = text.gather_every(text.len() // _GLANCE_ROWS | 1).unique().drop_nulls()
-    if seen.len() == 0 or seen.len() > _FEW or text.len() <= _GLANCE_ROWS:
-        return text.unique().drop_nulls()
-    matched = sum((text == each).sum() for each in seen)
-    return seen if matched + text.null_count() == text.len() else text.unique().drop_nulls()
-
-
-def positions_in(text: pl.Series, known: list[str]) -> pl.Series:
-    """For each cell its index in `known`, which is `distinct(text)`; for null one past the end."""
-    if len(known) > _FEW:
-        return text.cast(pl.Enum(known)).to_physical().cast(pl.UInt32).fill_null(len(known))
-    positions = text.is_null().to_numpy() * np.uint8(len(known))
-    for index, each in enumerate(known[1:], 1):
-        positions += text.eq_missing(each).to_numpy() * np.uint8(index)
-    return pl.Series(positions).cast(pl.UInt32)
 
 
 def faults_of(answers: Sequence[object], positions: pl.Series) -> list[Fault]:

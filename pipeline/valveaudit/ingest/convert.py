@@ -7,15 +7,8 @@ from typing import NamedTuple
 import polars as pl
 
 from valveaudit.contracts.column import KINDS, NUMBER, TEXT, Column
-from valveaudit.ingest.cells import (
-    Fault,
-    Problem,
-    as_text,
-    distinct,
-    faults_of,
-    positions_in,
-    repeated,
-)
+from valveaudit.distinct import distinct, positions_in, repeated
+from valveaudit.ingest.cells import Fault, Problem, as_text, faults_of
 from valveaudit.ingest.numbers import NOT_FINITE, Numbers, read_numbers
 from valveaudit.ingest.sizes import read_sizes
 from valveaudit.ingest.times import read_times

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from valveaudit.ingest.cells import Fault, Problem, as_text, repeated
+from valveaudit.distinct import repeated
+from valveaudit.ingest.cells import Fault, Problem, as_text
 from valveaudit.ingest.units import NOT_A_NUMBER
 from valveaudit.ingest.words import PADDING, is_blank
 

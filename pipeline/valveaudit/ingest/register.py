@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from valveaudit.distinct import distinct, positions_in, repeated
 from valveaudit.ingest.arrange import unit_texts
 from valveaudit.ingest.batch import Batch
-from valveaudit.ingest.cells import Fault, Problem, distinct, fault_table, positions_in, repeated
+from valveaudit.ingest.cells import Fault, Problem, fault_table
 from valveaudit.ingest.convert import Typed
 
 KEYS = ("tag", "case", "timestamp")

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from valveaudit.contracts.column import DATE, NUMBER, TIME
+from valveaudit.distinct import repeated
 from valveaudit.ingest import numbers, times
 from valveaudit.ingest.arrange import unit_texts
 from valveaudit.ingest.batch import Batch, some_rows
-from valveaudit.ingest.cells import as_text, repeated
+from valveaudit.ingest.cells import as_text
 from valveaudit.ingest.headers import HeaderReader
 from valveaudit.ingest.layout import Field, Layout
 from valveaudit.ingest.source import Source

@@ -4,7 +4,8 @@ import re
 
 import polars as pl
 
-from valveaudit.ingest.cells import Fault, as_text, distinct, positions_in
+from valveaudit.distinct import distinct, positions_in
+from valveaudit.ingest.cells import Fault, as_text
 from valveaudit.ingest.numbers import Numbers, read_numbers
 from valveaudit.ingest.words import fold
 

@@ -7,15 +7,8 @@ from collections.abc import Mapping
 import polars as pl
 
 from valveaudit.contracts.column import Column
-from valveaudit.ingest.cells import (
-    Fault,
-    Problem,
-    as_text,
-    distinct,
-    distinct_cells,
-    faults_of,
-    positions_in,
-)
+from valveaudit.distinct import distinct, distinct_cells, positions_in
+from valveaudit.ingest.cells import Fault, Problem, as_text, faults_of
 
 CASES = ("min", "normal", "max")
 CASE_WORDS = {

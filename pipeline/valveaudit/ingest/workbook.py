@@ -12,9 +12,10 @@ import polars as pl
 
 from valveaudit.contracts.column import NUMBER
 from valveaudit.contracts.inputs import CASES
+from valveaudit.distinct import repeated
 from valveaudit.errors import InputError
 from valveaudit.ingest import evidence
-from valveaudit.ingest.cells import ROW, SAMPLE_ROWS, Contents, HeldRows, as_text, repeated
+from valveaudit.ingest.cells import ROW, SAMPLE_ROWS, Contents, HeldRows, as_text
 from valveaudit.ingest.header_rows import Header, find_header
 from valveaudit.ingest.headers import HeaderReader
 from valveaudit.ingest.layout import Layout, lay_out

@@ -6,6 +6,9 @@ from collections.abc import Callable
 import polars as pl
 from polars import col as c
 
+from valveaudit.frames import AS_WRITTEN
+from valveaudit.physics.symbols import ln
+
 # Centre frequency in Hz, and A-weighting in dB (IEC 61672-1)
 A_WEIGHTS = {
     12.5: -63.4, 16: -56.7, 20: -50.5, 25: -44.7, 31.5: -39.4, 40: -34.6, 50: -30.2, 63: -26.2,
@@ -38,11 +41,11 @@ def weighted_sum(band: Callable[[float, float], pl.Expr]) -> pl.Expr:
 
 
 def evaluated(rows: pl.DataFrame, band_sum: pl.Expr) -> pl.Series:
-    """The streaming engine keeps the bands' temporaries in cache; optimising them only costs."""
-    query = rows.lazy().select(band_sum)
-    return query.collect(engine="streaming", optimizations=pl.QueryOptFlags.none()).to_series()
+    """In single precision, which costs under 0.00001 dB, and streamed so as to stay in cache."""
+    query = rows.cast(pl.Float32).lazy().select(band_sum)
+    return query.collect(engine="streaming", optimizations=AS_WRITTEN).to_series().cast(pl.Float64)
 
 
 def level_at_one_metre(at_wall: pl.Expr) -> pl.Expr:
     outside = PIPE_BORE + 2 * WALL
-    return 10 * (outside / (outside + 2) * at_wall).log10()
+    return 10 / math.log(10) * ln(outside / (outside + 2) * at_wall)

@@ -9,7 +9,7 @@ from polars import col as c
 from valveaudit.frames import collect, define, derive, finite
 from valveaudit.physics import bands
 from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
-from valveaudit.physics.symbols import GAS_CONSTANT
+from valveaudit.physics.symbols import GAS_CONSTANT, exp, ln
 
 EXPANDER_MACH = 0.3
 KEPT = (
@@ -56,8 +56,8 @@ def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
         pl.when(subsonic)
         .then(c.f2 * c.mach * c.mach**2)
         .when(shock_cells)
-        .then(c.mach**2 / 2 * (c.f2 * (3.3 * math.log(2))).exp())
-        .otherwise((c.x / c.x_vcc).clip(upper_bound=1) * (6.6 * c.f2 * c.mach.log()).exp())
+        .then(c.mach**2 / 2 * exp(c.f2 * (3.3 * math.log(2))))
+        .otherwise((c.x / c.x_vcc).clip(upper_bound=1) * exp(6.6 * c.f2 * ln(c.mach)))
     )
     wave = pl.when(shock_cells & ~subsonic).then(1.4 / (c.mach**2 - 1).sqrt()).otherwise(c.mach)
     return define(
@@ -66,15 +66,15 @@ def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
         f=(c.flp / c.fp).fill_null(c.fl),
         f2=c.f**2,
         e=(c.gamma - 1) / c.gamma,
-        x_vcc=1 - ((2 / (c.gamma + 1)).log() / c.e).exp(),
+        x_vcc=1 - exp(ln(2 / (c.gamma + 1)) / c.e),
         alpha=(1 - c.x_vcc) / (1 - c.f2 * c.x_vcc),
-        x_b=1 - (-c.gamma.log() / c.e).exp() / c.alpha,
-        cooling=(cooling.log() * c.e).exp(),
+        x_b=1 - exp(-ln(c.gamma) / c.e) / c.alpha,
+        cooling=exp(ln(cooling) * c.e),
         mach=(2 * (c.cooling - 1) / (c.gamma - 1)).sqrt(),
         throat_cooling=pl.when(subsonic).then(c.cooling).otherwise((c.gamma + 1) / 2),
         speed=(c.gamma * c.p1 * 1000 / (c.density * c.throat_cooling)).sqrt(),
         stream_power=MASS_FLOW / 2 * (c.speed * pl.when(subsonic).then(c.mach).otherwise(1)) ** 2,
-        sound_power=(c.a_eta * math.log(10)).exp() * efficiency * c.stream_power,
+        sound_power=exp(c.a_eta * math.log(10)) * efficiency * c.stream_power,
         jet_diameter=bands.jet_diameter(c.f),
         peak_frequency=c.strouhal * c.speed * wave / c.jet_diameter,
     )
@@ -103,13 +103,13 @@ def _wall(cases: pl.LazyFrame) -> pl.LazyFrame:
     d = VALVE_BORE
     cubic = ((-16660 * d + 6370) * d - 813) * d + 35.8
     damping = pl.when(d < 0.05).then(9.0).when(d > 0.15).then(0.0).otherwise(cubic)
-    convection = -1.6 * (1 - c.pipe_mach.clip(upper_bound=0.3)).log()
+    convection = -1.6 * ln(1 - c.pipe_mach.clip(upper_bound=0.3))
     inside = 3.2e9 * 10**-0.8 * c.rho2 * c.c2 / PIPE_BORE**2
-    corrections = (convection - damping * (math.log(10) / 10)).exp()
+    corrections = exp(convection - damping * (math.log(10) / 10))
     return define(
         cases,
         fo=RING_FREQUENCY * c.c2 / (4 * bands.AIR_SOUND_SPEED),
-        below_fo=(c.fo / RING_FREQUENCY).cbrt() ** 2 / (c.fo**2) ** 2,
+        below_fo=exp(2 / 3 * ln(c.c2 / (4 * bands.AIR_SOUND_SPEED))) / (c.fo**2) ** 2,
         above_fo=1 / RING_FREQUENCY.sqrt(),
         fg=3**0.5 * bands.AIR_SOUND_SPEED**2 / (math.pi * bands.STEEL_SOUND_SPEED) / WALL,
         gas_load=c.rho2 * c.c2 / 415 * c.fg,
@@ -124,9 +124,15 @@ def _band(lowest_fo: float, f: float, weight: float) -> pl.Expr:
     constant = weight / (f**2 * f**0.8)
     gx, gy_times_fg = c.below_fo * (f**4 * constant), c.fo_or_fg
     if f >= lowest_fo:
-        above = (c.above_fo * (f**0.5 * constant)).clip(upper_bound=constant)
+        above = pl.min_horizontal(c.above_fo * (f**0.5 * constant), pl.lit(constant, pl.Float32))
         gx = pl.when(c.fo > f).then(gx).otherwise(above)
-        gy_times_fg = pl.min_horizontal(c.fo.clip(f), c.fg)
+        gy_times_fg = (
+            pl.when(c.fo > f)
+            .then(c.fo_or_fg)
+            .when(c.fg < f)
+            .then(c.fg)
+            .otherwise(pl.lit(f, pl.Float32))
+        )
     return gx / (((c.gas_load + c.wall_load * math.sqrt(f)) / gy_times_fg + 1) * spectrum)
 
 
@@ -140,7 +146,7 @@ def _through_wall(sources: pl.DataFrame) -> pl.Series:
     sources = derive(
         sources,
         rise=1 / ((2 * c.peak) ** 2 * (2 * c.peak).sqrt()),
-        fall=(1.7 * (c.peak / 2).log()).exp(),
+        fall=exp(1.7 * ln(c.peak / 2)),
         fo_or_fg=pl.min_horizontal(c.fo, c.fg),
     )
     lowest_fo = next((f for f in bands.A_WEIGHTS if (sources["fo"] <= f).any()), math.inf)

@@ -8,6 +8,7 @@ from polars import col as c
 from valveaudit.frames import collect, define, finite
 from valveaudit.physics import bands
 from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
+from valveaudit.physics.symbols import exp, ln
 
 KEPT = ("xfz", "jet_diameter", "stream_power", "peak_frequency")
 _BAND_TERMS = ("turbulent", "turbulent_knee", "cavitating", "cavitating_knee", "ring_knee")
@@ -16,9 +17,7 @@ _BAND_TERMS = ("turbulent", "turbulent_knee", "cavitating", "cavitating_knee", "
 def level(cases: pl.LazyFrame) -> pl.LazyFrame:
     """Not for flashing flow. The liquid's speed of sound cancels, so none is needed."""
     air = 0.1 * bands.AIR_SOUND_SPEED * bands.AIR_DENSITY / bands.STEEL_SOUND_SPEED
-    inside = (
-        3.2e9 * c.stream_power * c.density / PIPE_BORE**2 * (c.a_eta * math.log(10)).exp() * c.u
-    )
+    inside = 3.2e9 * c.stream_power * c.density / PIPE_BORE**2 * exp(c.a_eta * math.log(10)) * c.u
     cases = define(
         _cavitation(_turbulence(cases)),
         scale=inside * air * PIPE_BORE / (c.pipe_density * WALL),
@@ -30,7 +29,12 @@ def level(cases: pl.LazyFrame) -> pl.LazyFrame:
         ring_knee=RING_FREQUENCY**2 * RING_FREQUENCY.sqrt(),
     )
     rows = collect(cases.select(*KEPT, *_BAND_TERMS, "scale", "outlet_bore", "pipe_wall"))
-    at_wall = c.scale * RING_FREQUENCY**2 * RING_FREQUENCY * bands.evaluated(rows, _BAND_SUM)
+    at_wall = (
+        c.scale
+        * RING_FREQUENCY**2
+        * RING_FREQUENCY
+        * bands.evaluated(rows[list(_BAND_TERMS)], _BAND_SUM)
+    )
     return rows.lazy().select(*KEPT, noise=finite(bands.level_at_one_metre(at_wall)))
 
 
@@ -48,7 +52,7 @@ def _turbulence(cases: pl.LazyFrame) -> pl.LazyFrame:
         u=(2 * c.effective_dp / c.density).sqrt() / c.fl,
         stream_power=MASS_FLOW * (c.u * c.fl) ** 2 / 2,
         jet_diameter=bands.jet_diameter(c.fl),
-        peak_strouhal=strouhal / (c.onset * c.onset.sqrt()) * (-0.57 * c.head.log()).exp(),
+        peak_strouhal=strouhal / (c.onset * c.onset.sqrt()) * exp(-0.57 * ln(c.head)),
         peak_frequency=c.peak_strouhal * c.u / c.jet_diameter,
     )
 
@@ -62,7 +66,7 @@ def _cavitation(cases: pl.LazyFrame) -> pl.LazyFrame:
         room=(1 - c.xf) / (1 - c.onset),
         bubble_share=0.32
         * (c.dp * 1000 * c.past / (c.effective_dp * c.onset * c.room)).sqrt()
-        * (5 * c.onset).exp()
+        * exp(5 * c.onset)
         * ((depth**2) ** 2 * depth * c.past),
         fc=pl.when(c.past > 0).then(6 * c.peak_frequency * c.room**2 / (depth**2 * depth.sqrt())),
     )

@@ -9,6 +9,8 @@ from valveaudit.physics.symbols import (
     GAS_GRAVITY,
     LIQUID,
     LIQUID_GRAVITY,
+    exp,
+    ln,
     lookup,
     root,
 )
@@ -29,9 +31,7 @@ LOSS_COEFFICIENT = 21.38 * ((c.outlet_bore / 10) ** 2 / c.rated_cv) ** 2
 # L = 8.5 D^4.87 / Q^1.85 · ΔP, with ΔP = (11.6 q / Cv)² across the open valve
 _LENGTH_FACTORS = {dn: 8.5 * (11.6 * 0.06 * q) ** 2 / q**1.85 for dn, q in TEST_FLOWS.items()}
 EQUIVALENT_LENGTH = (
-    lookup(c.valve_nominal, _LENGTH_FACTORS)
-    * (4.87 * (c.outlet_bore / 10).log()).exp()
-    / c.rated_cv**2
+    lookup(c.valve_nominal, _LENGTH_FACTORS) * exp(4.87 * ln(c.outlet_bore / 10)) / c.rated_cv**2
 )
 
 

@@ -1,12 +1,14 @@
 """Constants and small expressions that the equations share."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
+import numpy as np
 import polars as pl
 from polars import col as c
 
-from valveaudit.contracts.vocabulary import PHASES, REGIMES
+from valveaudit.contracts.vocabulary import NOISE_METHODS, PHASES, REGIMES
 
 # IEC 60534-2-1, for Cv with kPa, kg/h, m³/h, cSt and mm
 N2 = 0.00214
@@ -22,6 +24,7 @@ ZERO_CELSIUS = 273.15
 
 PHASE = pl.Enum(PHASES)
 REGIME = pl.Enum(REGIMES)
+NOISE_METHOD = pl.Enum(NOISE_METHODS)
 
 LIQUID = c.phase == "liquid"
 GAS = c.phase == "gas"
@@ -49,6 +52,19 @@ def lookup(key: pl.Expr, values: Mapping[Any, float]) -> pl.Expr:
 def root(value: pl.Expr) -> pl.Expr:
     """Square root; null where the equation has no solution."""
     return pl.when(value > 0).then(value.sqrt())
+
+
+def _by_numpy(function: np.ufunc, value: pl.Expr) -> pl.Expr:
+    def apply(values: pl.Series) -> pl.Series:
+        with np.errstate(all="ignore"):
+            return pl.Series(function(values.to_numpy()), nan_to_null=True)
+
+    return value.map_batches(apply, pl.Float64, is_elementwise=True)
+
+
+# numpy's vector instructions make these five times as fast as polars' own.
+ln = partial(_by_numpy, np.log)
+exp = partial(_by_numpy, np.exp)
 
 
 def least(first: pl.Expr, second: pl.Expr) -> pl.Expr:

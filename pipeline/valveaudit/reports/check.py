@@ -22,7 +22,7 @@ _FACTS = ("format", "encoding", "separator", "sheet", "header_row", "decimal", "
 
 
 def print_check(sources: Sequence[Source], faults: pl.DataFrame, rows: int, rejected: int) -> None:
-    """`faults` has the exceptions table's INVALID_INPUT rows, and `problem` for their kind."""
+    """`faults` has the first fault of each `column` and `problem`, and their `count`."""
     console = Console(highlight=False)
     descriptions = [source.describe() for source in sources]
     alike: dict[str, list[Description]] = {}
@@ -91,12 +91,10 @@ def _unit(entry: Description) -> str:
 
 
 def _print_faults(console: Console, faults: pl.DataFrame) -> None:
-    example = pl.col("source_file", "source_row", "message", "remedy").first()
-    kinds = faults.group_by("column", "problem", maintain_order=True).agg(pl.len(), example)
-    kinds = kinds.sort("len", descending=True, maintain_order=True)
+    kinds = faults.sort("count", descending=True, maintain_order=True)
     _say(console, "Faults by kind", "bold")
     for kind in kinds.head(_SHOWN_KINDS).iter_rows(named=True):
-        _say(console, f"{kind['len']:>7,} × {kind['column']} {kind['problem']}", "red")
+        _say(console, f"{kind['count']:>7,} × {kind['column']} {kind['problem']}", "red")
         place = f"{kind['source_file']}, row {kind['source_row']}"
         _say(console, f"{'':10}First in {place}: {kind['message']}")
         _say(console, f"{'':10}{kind['remedy']}")

@@ -65,7 +65,11 @@ def case_sections(
     for title, names in _STEPS.items():
         lines = [line for name in names for line in _step(name, rows, system, rated_basis)]
         sections.append(Section(title, columns, lines, UNITS_NOTE if title == "Capacity" else ""))
-    checks = Section("Checks: value / limit", columns, [*_trust(rows), *_checks(rows, system)])
+    checks = Section(
+        "Checks: value / limit",
+        columns,
+        [*_trust(rows), *_checks(rows, system), *_range_check(rows, system)],
+    )
     return [section for section in (*sections, checks) if section.lines]
 
 
@@ -128,7 +132,7 @@ def _step(name: str, rows: Sequence[Row], system: System, rated_basis: bool) -> 
 def _trust(rows: Sequence[Row]) -> Iterator[Line]:
     yield Line("Status", "", [row["status"] for row in rows])
     kinds = {
-        "not_checked": ("Not checked", "for lack of data, whatever a line below says: "),
+        "not_checked": ("Not checked", "for lack of data:  "),
         "assumed": ("Defaults used", ""),
     }
     for name, (label, lead) in kinds.items():
@@ -144,6 +148,18 @@ def _checks(rows: Sequence[Row], system: System) -> Iterator[Line]:
             stem = column.removesuffix("verdict")
             cells = [_verdict(row, stem, code, unit, system) for row in rows]
             yield Line(name, shown(unit, system).label, cells, code)
+
+
+def _range_check(rows: Sequence[Row], system: System) -> Iterator[Line]:
+    """The check on the whole valve, shown under the case that needs the most Cv."""
+    sized = [row for row in rows if row["cv_required"] and row.get("rangeability")]
+    if len(sized) > 1:
+        least, most = (pick(sized, key=lambda row: row["cv_required"]) for pick in (min, max))
+        ratio, limit = most["cv_required"] / least["cv_required"], sized[0]["rangeability"]
+        verdict = _VERDICTS["fail" if ratio > limit else "pass"]
+        text = f"{verdict}\n{cell(ratio, '', system)} / {cell(limit, '', system)}"
+        cells = [text if row is most else NOTHING for row in rows]
+        yield Line("Largest to smallest Cv", "", cells, "RANGEABILITY")
 
 
 def _verdict(row: Row, stem: str, code: str, unit: str, system: System) -> str:

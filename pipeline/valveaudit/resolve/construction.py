@@ -8,7 +8,8 @@ from polars import col as c
 
 from valveaudit.contracts.column import COUNT, FLAG, NUMBER, TEXT
 from valveaudit.contracts.vocabulary import REGIMES
-from valveaudit.frames import derive, has, per_distinct, with_absent
+from valveaudit.distinct import per_distinct
+from valveaudit.frames import derive, has, with_absent
 from valveaudit.physics.symbols import ZERO_CELSIUS
 from valveaudit.properties import flanges, materials, tomoe_models
 from valveaudit.resolve.defaults import assume

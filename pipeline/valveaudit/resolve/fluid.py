@@ -169,6 +169,7 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
 def _add_liquid(cases: pl.DataFrame) -> pl.DataFrame:
     own_density = pl.coalesce(ACTUAL_DENSITY, c.specific_gravity * WATER_DENSITY)
     from_table = HAS_LIQUID & own_density.is_null()
+    at_boiling = c.raw_vapor_pressure > c.p1 * (1 - 1e-9)
     table_pv = pl.when(~c.guessed_t1).then(c.table_vapor_pressure)
     table_pc = (
         pl.when(c.is_water).then(steam.CRITICAL_PRESSURE).otherwise(c.table_critical_pressure)
@@ -182,7 +183,9 @@ def _add_liquid(cases: pl.DataFrame) -> pl.DataFrame:
         assumed_vapor_pressure=(HAS_LIQUID & (c.raw_vapor_pressure > c.p1 * 1.000001)).fill_null(
             False
         ),
-        vapor_pressure=pl.when(HAS_LIQUID).then(c.raw_vapor_pressure.clip(upper_bound=c.p1)),
+        vapor_pressure=pl.when(HAS_LIQUID).then(
+            pl.when(at_boiling).then(c.p1).otherwise(c.raw_vapor_pressure)
+        ),
         critical_pressure=c.critical_pressure.fill_null(table_pc),
         assumed_critical_pressure=c.critical_pressure.is_null() & c.vapor_pressure.is_not_null(),
     )

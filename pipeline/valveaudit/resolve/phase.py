@@ -7,7 +7,8 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER, TEXT
-from valveaudit.frames import branch, collect, derive, floats, from_arrays, per_distinct
+from valveaudit.distinct import per_distinct
+from valveaudit.frames import branch, collect, derive, floats, from_arrays
 from valveaudit.physics.symbols import COMPRESSIBLE, GAS, LIQUID, PHASE, TWO_PHASE
 from valveaudit.properties import fluid_states, steam
 from valveaudit.properties.fluid_names import identify

@@ -7,7 +7,8 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER
-from valveaudit.frames import derive, has, per_distinct
+from valveaudit.distinct import per_distinct
+from valveaudit.frames import derive, has
 from valveaudit.properties import pipes
 from valveaudit.resolve.defaults import assume
 

@@ -7,7 +7,8 @@ from polars import col as c
 
 from valveaudit.contracts.column import NUMBER, TEXT
 from valveaudit.contracts.vocabulary import CHARACTERISTICS
-from valveaudit.frames import derive, per_distinct
+from valveaudit.distinct import per_distinct
+from valveaudit.frames import derive
 from valveaudit.physics.methods.tomoe_noise import LOW_NOISE_MODELS
 from valveaudit.physics.pneumatic import AREA_PER_CONDUCTANCE
 from valveaudit.physics.symbols import COMPRESSIBLE, KV_PER_CV, LIQUID, TWO_PHASE

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
+from valveaudit.contracts.column import coded
 from valveaudit.contracts.display import System, shown
 from valveaudit.contracts.vocabulary import CODES, SEVERITIES, Severity
 from valveaudit.frames import finite
@@ -65,10 +66,10 @@ class Rule:
         return [
             pl.lit(self.code, CODE).alias("code"),
             pl.lit(severity, SEVERITY).alias("severity"),
-            pl.lit(self.column).alias("column"),
+            pl.lit(self.column, coded("column")).alias("column"),
             finite(self.value.cast(pl.Float64)).alias("value"),
             finite(self.limit.cast(pl.Float64)).alias("limit"),
-            pl.lit(self.unit or None, pl.String).alias("unit"),
+            pl.lit(self.unit or None, coded("unit")).alias("unit"),
             fill(self.message, fields, settings.display_units).alias("message"),
             fill(self.remedy, fields, settings.display_units).alias("remedy"),
         ]

@@ -17,7 +17,16 @@ NOISE_FLOOR = 0.02  # a value that moves by less than this share of its limit ha
 REMEMBER_REMOVED_TAGS = timedelta(30)
 # These findings also vanish when they grow into a graver one.
 SUPERSEDED_BY = {"LOW_MARGIN": "UNDERSIZED", "CAVITATION": "FLASHING"}
-_OPEN = (*KEY, "area", "unit", "first_seen", "last_seen", "previous_severity", "previous_value")
+_OPEN = (
+    *KEY,
+    "area",
+    "unit",
+    "first_seen",
+    "last_seen",
+    "previous_severity",
+    "previous_value",
+    "previous_limit",
+)
 
 
 def compare(
@@ -55,7 +64,7 @@ def _open_findings(history: History, day: date | None) -> pl.DataFrame:
     if day is None:
         return pl.DataFrame(schema=dtypes(CHANGES)).select(_OPEN)
     seen = history.read("exceptions", day).with_columns(
-        last_seen=day, previous_severity=c.severity, previous_value=c.value
+        last_seen=day, previous_severity=c.severity, previous_value=c.value, previous_limit=c.limit
     )
     unverified = history.read("changes", day).filter(c.change == "unverified")
     return pl.concat([seen.select(_OPEN), unverified.select(_OPEN)]).unique(
@@ -67,7 +76,8 @@ def _movement() -> pl.Expr:
     graver = c.severity.cast(SEVERITY).to_physical().cast(pl.Int8) - c.previous_severity.cast(
         SEVERITY
     ).to_physical().cast(pl.Int8)
-    further = (c.value - c.previous_value) * pl.when(c.value >= c.limit).then(1).otherwise(-1)
+    # The limit moves too, as when a smaller trim is fitted.
+    further = (c.value - c.limit).abs() - (c.previous_value - c.previous_limit).abs()
     by_value = pl.when(further.abs() > NOISE_FLOOR * c.limit.abs()).then(further)
     # UNDERSIZED loses its value when no Cv at all would do.
     beyond_measure = c.value.is_null().cast(pl.Int8) - c.previous_value.is_null().cast(pl.Int8)

@@ -12,7 +12,7 @@ from valveaudit.contracts.outputs import RESULTS, RUNS
 from valveaudit.errors import SettingsError
 from valveaudit.store.stored import StoredRun, require_known_format
 from valveaudit.store.transaction import Transaction, duplicate, make_durable
-from valveaudit.store.writers import FORMAT_KEY, RowWriters, write_parquet
+from valveaudit.store.writers import FORMAT_KEY, write_parquet
 
 # A date counts once `runs` has it, so that table is written last and deleted first.
 TABLES = ("results", "exceptions", "tags", "changes", "runs")
@@ -61,7 +61,7 @@ class History:
         for table in TABLES[:-1]:
             if run.has(table):
                 _stage(run, table, self.work.staged(_name(table, day)))
-        write_parquet(self.work.staged(names[-1]), "runs", _run_row(run.manifest))
+        write_parquet(self.work.staged(names[-1]), "runs", _run_row(run.manifest).lazy())
         for name in names:
             if self.work.staged(name).exists():
                 make_durable(self.work.staged(name))
@@ -92,9 +92,7 @@ def _stage(run: StoredRun, table: str, path: Path) -> None:
     if table != "results" or rows.collect_schema().names() == list(RESULTS):
         duplicate(run.locate(f"{table}.parquet"), path)
         return
-    with RowWriters({table: path}) as writers:
-        for batch in rows.select(*RESULTS).collect_batches():
-            writers.append({table: batch})
+    write_parquet(path, table, rows.select(*RESULTS))
 
 
 def _run_row(manifest: dict[str, Any]) -> pl.DataFrame:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,12 @@ FILE_NAMES = (*(f"{table}.parquet" for table in TABLES), *FOR_PEOPLE, SUMMARY, M
 REFUSED = "refused"
 
 
-class Output:
+class Output(ThreadPoolExecutor):
     """A file is ours if the last run's manifest lists it."""
 
     def __init__(self, work: Transaction, inputs: Iterable[Path], with_reports: bool) -> None:
+        super().__init__()
+        self._sealed: dict[str, Future[dict[str, Any]]] = {}
         self.work = work
         self.previous = read_manifest(work.root)
         listed = {**self.previous["left_over"], **self.previous["outputs"]} if self.previous else {}
@@ -44,6 +46,12 @@ class Output:
                     "Move it, or choose another --out."
                 )
 
+    def seal(self, names: Iterable[str]) -> None:
+        """Start flushing complete files and taking their checksums, while the run goes on."""
+        for name in names:
+            if name not in self._sealed:
+                self._sealed[name] = self.submit(_durable_fingerprint, self.work.staged(name))
+
     def switch(self, names: Sequence[str], manifest: dict[str, Any]) -> None:
         """Put the staged files in place of the last run's, the manifest last."""
         manifest["left_over"] = {}
@@ -53,11 +61,8 @@ class Output:
                 self._spare_from_loss(name, names, manifest)
         if SUMMARY in names:
             write_json(self.work.staged(SUMMARY), alert_summary(manifest))
-        with ThreadPoolExecutor() as pool:
-            paths = [self.work.staged(name) for name in names]
-            flushed = pool.map(make_durable, paths)
-            manifest["outputs"] = dict(zip(names, pool.map(fingerprint, paths), strict=True))
-            list(flushed)
+        self.seal(names)
+        manifest["outputs"] = {name: self._sealed[name].result() for name in names}
         manifest["finished_at"] = now()
         write_json(self.work.staged(MANIFEST), manifest)
         make_durable(self.work.staged(MANIFEST))
@@ -87,6 +92,11 @@ class Output:
         write_json(folder / "diagnosis.json", {"reason": reason, **manifest, "exit_code": 2})
         self.work.staged("rejected.csv").rename(folder / "rejected.csv")
         return folder
+
+
+def _durable_fingerprint(path: Path) -> dict[str, Any]:
+    make_durable(path)
+    return fingerprint(path)
 
 
 def _is_held_open(path: Path) -> bool:

@@ -1,75 +1,89 @@
 """Parquet with its data dictionary, and CSV that is safe to open in Excel."""
 
+import base64
 import json
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from queue import Full, Queue
 from typing import BinaryIO
 
 import polars as pl
 import pyarrow as pa
-import pyarrow.parquet as pq
+from polars.io.plugins import register_io_source
 
 from valveaudit.contracts.outputs import FORMAT_VERSION, PUBLISHED
+from valveaudit.frames import plain_text
 
 FORMAT_KEY = "valveaudit.format_version"
-ROW_GROUP = 250_000
-# Text in which few values repeat gains nothing from a dictionary.
-_UNIQUE_TEXT = ("tag", "message", "remedy", "recommendation")
-_FILTERED_ON = ("tag", "timestamp", "status")
+ROW_GROUP = 125_000
 
 
-def open_parquet(path: Path, name: str, like: pl.DataFrame) -> pq.ParquetWriter:
+def write_parquet(path: Path, name: str, rows: pl.LazyFrame) -> None:
+    try:
+        rows.sink_parquet(
+            path,
+            compression="snappy",
+            statistics=False,
+            row_group_size=ROW_GROUP,
+            metadata=_metadata(name, rows.collect_schema()),
+        )
+    except pl.exceptions.ComputeError as error:
+        if "os error" in str(error):
+            raise OSError(str(error)) from error
+        raise
+
+
+def _metadata(name: str, schema: pl.Schema) -> dict[str, str]:
+    """Coded text is written faster than plain, but is declared as the plain text that it is."""
     columns = PUBLISHED.get(name, {})
-    fields = [
-        field.with_metadata({"description": column.description, "unit": column.unit})
-        if (column := columns.get(field.name))
-        else field
-        for field in _arrow(like.clear()).schema
-    ]
-    # Field metadata reaches Arrow readers only, so the file's own metadata repeats it.
     described = {n: {"description": c.description, "unit": c.unit} for n, c in columns.items()}
-    metadata = {FORMAT_KEY: str(FORMAT_VERSION), "valveaudit.columns": json.dumps(described)}
-    text = [n for n, dtype in like.schema.items() if dtype == pl.String]
-    return pq.ParquetWriter(
-        path,
-        pa.schema(fields, metadata),
-        compression={n: "snappy" if n in text else "none" for n in like.columns},
-        use_dictionary=[n for n in text if n not in _UNIQUE_TEXT],
-        write_statistics=[n for n in like.columns if n in _FILTERED_ON],
-    )
+    plain = plain_text(schema.to_frame()).to_arrow(compat_level=pl.CompatLevel.oldest()).schema
+    # Field metadata reaches Arrow readers only, so the file's own metadata repeats it.
+    ours = {FORMAT_KEY: str(FORMAT_VERSION), "valveaudit.columns": json.dumps(described)}
+    arrow = pa.schema([field.with_metadata(described.get(field.name, {})) for field in plain], ours)
+    return {"ARROW:schema": base64.b64encode(arrow.serialize()).decode(), **ours}
 
 
-def _arrow(frame: pl.DataFrame) -> pa.Table:
-    return frame.to_arrow(compat_level=pl.CompatLevel.oldest())
+class _ParquetStream(ThreadPoolExecutor):
+    """One Parquet file from frames that arrive one by one. polars pulls, so a queue feeds it."""
+
+    def __init__(self, path: Path, name: str, schema: pl.Schema) -> None:
+        super().__init__(max_workers=1)
+        self._frames: Queue[pl.DataFrame | None] = Queue(maxsize=1)
+        rows = register_io_source(self._pull, schema=schema)
+        self._written = self.submit(write_parquet, path, name, rows)
+
+    def _pull(self, *_pushdowns: object) -> Iterator[pl.DataFrame]:
+        while (frame := self._frames.get()) is not None:
+            yield frame
+
+    def push(self, frame: pl.DataFrame | None) -> None:
+        while not self._written.done():
+            with suppress(Full):
+                return self._frames.put(frame, timeout=0.1)
+        with suppress(Full):  # release a reader that the failed writer left waiting
+            self._frames.put_nowait(None)
+        self._written.result()
+
+    def __exit__(self, *error: object) -> None:
+        with ExitStack() as stack:
+            stack.callback(self.shutdown)
+            self.push(None)
+            self._written.result()
 
 
-def _append(writer: pq.ParquetWriter, frame: pl.DataFrame) -> None:
-    for part in frame.iter_slices(ROW_GROUP):
-        writer.write_table(_arrow(part))
-
-
-def write_parquet(path: Path, name: str, frame: pl.DataFrame) -> None:
-    with open_parquet(path, name, frame) as writer:
-        _append(writer, frame)
+def _defused(text: pl.Series) -> pl.Series:
+    formula = text.str.contains(r"^[=+\-@\t\r]")
+    number = text.str.contains(r"^[+-]?[\d.,]+([eE][+-]?\d+)?$")
+    return ("'" + text).zip_with((formula & ~number).fill_null(False), text)
 
 
 def excel_safe(frame: pl.DataFrame) -> pl.DataFrame:
     """An apostrophe before text that Excel would run as a formula, in cells and in headers."""
-
-    def defused(text: pl.Expr) -> pl.Expr:
-        formula = text.str.contains(r"^[=+\-@\t\r]") & ~text.str.contains(
-            r"^[+-]?[\d.,]+([eE][+-]?\d+)?$"
-        )
-        return pl.when(formula).then("'" + text).otherwise(text)
-
-    headers = pl.DataFrame({"name": frame.columns}).select(defused(pl.col.name)).to_series()
-    cells = [
-        pl.DataFrame({"cell": column}).select(defused(pl.col.cell)).to_series()
-        if column.dtype == pl.String
-        else column
-        for column in frame
-    ]
+    cells = (_defused(column) if column.dtype == pl.String else column for column in frame)
+    headers = _defused(pl.Series(frame.columns))
     return pl.DataFrame([column.alias(name) for column, name in zip(cells, headers, strict=True)])
 
 
@@ -88,7 +102,7 @@ class RowWriters(ExitStack):
     def __init__(self, paths: Mapping[str, Path]) -> None:
         super().__init__()
         self._paths = paths
-        self._parquet: dict[str, pq.ParquetWriter] = {}
+        self._streams: dict[str, _ParquetStream] = {}
 
     def append(self, tables: Mapping[str, pl.DataFrame]) -> None:
         for name, frame in tables.items():
@@ -96,8 +110,7 @@ class RowWriters(ExitStack):
                 with self._paths[name].open("ab") as file:
                     write_csv(file, frame)
                 continue
-            if name not in self._parquet:
-                self._parquet[name] = self.enter_context(
-                    open_parquet(self._paths[name], name, frame)
-                )
-            _append(self._parquet[name], frame)
+            if name not in self._streams:
+                stream = _ParquetStream(self._paths[name], name, frame.schema)
+                self._streams[name] = self.enter_context(stream)
+            self._streams[name].push(frame)

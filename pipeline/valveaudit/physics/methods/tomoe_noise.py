@@ -4,7 +4,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.frames import finite
-from valveaudit.physics.symbols import LIQUID, STEAM, lookup
+from valveaudit.physics.symbols import LIQUID, NOISE_METHOD, STEAM, lookup
 
 LOW_NOISE_MODELS = ("507V", "508V")
 ORIFICE_COEFFICIENTS = {50: 10, 80: 14, 100: 16, 150: 18} | dict.fromkeys(range(200, 401, 50), 30)
@@ -24,7 +24,9 @@ def level(cases: pl.LazyFrame) -> pl.LazyFrame:
     name = pl.when(low_noise).then(pl.lit("tomoe_507v")).otherwise(pl.lit("tomoe_isa"))
     return cases.with_columns(maker=finite(pl.when(low_noise).then(own).otherwise(other))).select(
         noise=pl.coalesce(c.maker, c.noise),
-        noise_method=pl.when(c.maker.is_not_null()).then(name).otherwise(c.noise_method),
+        noise_method=pl.when(c.maker.is_not_null())
+        .then(name.cast(NOISE_METHOD))
+        .otherwise(c.noise_method),
     )
 
 

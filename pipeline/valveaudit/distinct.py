@@ -1,0 +1,80 @@
+"""Resolve text and sizes once for each distinct value, never once a row."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+_GLANCE_ROWS = 500
+_FEW = 8
+
+
+def repeated(value: object, rows: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
+    return pl.Series([value], dtype=dtype).new_from_index(0, rows)
+
+
+def distinct_cells(cells: pl.Series) -> pl.Series:
+    """The different values of a column, without null."""
+    # A few comparisons cost far less than hashing every cell.
+    seen = cells.gather_every(cells.len() // _GLANCE_ROWS | 1).unique().drop_nulls()
+    if seen.len() == 0 or seen.len() > _FEW or cells.len() <= _GLANCE_ROWS:
+        return cells.unique().drop_nulls()
+    matched = sum((cells == each).sum() for each in seen)
+    return seen if matched + cells.null_count() == cells.len() else cells.unique().drop_nulls()
+
+
+def distinct(cells: pl.Series) -> list[Any]:
+    return distinct_cells(cells).to_list()
+
+
+def positions_in(cells: pl.Series, known: Sequence[Any]) -> pl.Series:
+    """For each cell its index in `known`, which is `distinct(cells)`; for null one past the end."""
+    if len(known) <= _FEW:
+        positions = cells.is_null().to_numpy() * np.uint8(len(known))
+        for index, each in enumerate(known[1:], 1):
+            positions += cells.eq_missing(each).to_numpy() * np.uint8(index)
+        return pl.Series(positions).cast(pl.UInt32)
+    if cells.dtype == pl.String:
+        return cells.cast(pl.Enum(known)).to_physical().cast(pl.UInt32).fill_null(len(known))
+    return cells.replace_strict(
+        known, range(len(known)), default=len(known), return_dtype=pl.UInt32
+    )
+
+
+def per_distinct(
+    frame: pl.DataFrame,
+    keys: Sequence[str],
+    resolve: Callable[..., Sequence[Any] | None],
+    schema: Mapping[str, pl.DataType],
+) -> pl.DataFrame:
+    """Call `resolve` once for each distinct combination of `keys`; return its answer for each row.
+
+    `resolve` returns values in the order of `schema`, or None for all nulls.
+    """
+    combinations, codes = _factorize([frame[key] for key in keys])
+    answers = [resolve(*values) or [None] * len(schema) for values in combinations]
+    if len(set(map(repr, answers))) > 1:
+        return pl.DataFrame(answers, schema=dict(schema), orient="row")[pl.Series(codes)]
+    constants = zip(schema.items(), answers[0], strict=True)
+    return pl.DataFrame([repeated(v, frame.height, dtype).alias(n) for (n, dtype), v in constants])
+
+
+def _factorize(columns: Sequence[pl.Series]) -> tuple[list[tuple[Any, ...]], NDArray[np.int64]]:
+    """The distinct combinations of values, and which of them each row has."""
+    combinations: list[tuple[Any, ...]] = [()]
+    codes = np.zeros(columns[0].len(), dtype=np.int64)
+    for column in columns:
+        if column.null_count() == column.len():
+            combinations = [(*values, None) for values in combinations]
+            continue
+        known = distinct(column)
+        labels = [*known, None]
+        codes = codes * len(labels) + positions_in(column, known).to_numpy()
+        pairs: Sequence[int] = range(len(known) + column.has_nulls())
+        if len(combinations) > 1:  # keep only those that occur
+            pairs = distinct(pl.Series(codes))
+            codes = positions_in(pl.Series(codes), pairs).cast(pl.Int64).to_numpy()
+        combinations = [(*combinations[n // len(labels)], labels[n % len(labels)]) for n in pairs]
+    return combinations, codes

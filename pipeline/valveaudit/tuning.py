@@ -1,0 +1,33 @@
+"""Process-wide settings for the command. A library must not touch these, so the API does not."""
+
+import ctypes
+import gc
+import os
+import sys
+from contextlib import suppress
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_MEGABYTE = 1 << 20
+
+
+class _Unneeded:
+    """Pandera imports these wherever they are installed, which doubles the start-up time."""
+
+    @staticmethod
+    def find_spec(name: str, *_: object) -> None:
+        if name in ("pandas", "hypothesis"):
+            raise ModuleNotFoundError(f"No module named '{name}'", name=name)
+
+
+def tune_process() -> None:
+    """Call before polars or numpy is imported."""
+    # Each batch frees what the next one needs. Handing it back to the system between them
+    # costs a quarter of the run in page faults.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000,narenas:1,oversize_threshold:0")
+    with suppress(OSError, AttributeError, TypeError):  # glibc only
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_TRIM_THRESHOLD, 256 * _MEGABYTE)
+        mallopt(_M_MMAP_THRESHOLD, 32 * _MEGABYTE)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
+    gc.set_threshold(200_000)
+    sys.meta_path.insert(0, _Unneeded)
