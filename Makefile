@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/valveaudit run data/sample_plant.csv --out out
 
 test: .venv/installed-dev
-	PATH="$(CURDIR)/$(BIN):$$PATH" .ci/install-browser
+	PYTHON=$(BIN)/python .ci/install-browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -20,7 +20,7 @@ def test_check_shows_mapping_faults_and_settings(tmp_path, capsys):
         "source_row": 3,
     }
     fault |= {"message": "flow '[/b]\x07' is not a number.", "remedy": "Type one number."}
-    print_check(sources, pl.DataFrame([fault, fault]), rows=10, rejected=2)
+    print_check(sources, pl.DataFrame([fault | {"count": 2}]), rows=10, rejected=2)
     shown = " ".join(capsys.readouterr().out.split())
     for expected in (
         "Inlet Press (mH2O) p1 mH2O, gauge",

@@ -122,7 +122,8 @@ def _band(lowest_fo: float, f: float, weight: float) -> pl.Expr:
     # (1 + (f/2fp)^2.5)·(1 + (fp/2f)^1.7), with the powers of f moved into the constant
     spectrum = (c.rise + math.pow(f, -2.5)) * (c.fall + math.pow(f, 1.7))
     constant = weight / (f**2 * f**0.8)
-    gx, gy_times_fg = c.below_fo * (f**4 * constant), c.fo_or_fg
+    gx: pl.Expr = c.below_fo * (f**4 * constant)
+    gy_times_fg = c.fo_or_fg
     if f >= lowest_fo:
         above = pl.min_horizontal(c.above_fo * (f**0.5 * constant), pl.lit(constant, pl.Float32))
         gx = pl.when(c.fo > f).then(gx).otherwise(above)

@@ -30,9 +30,8 @@ def write_parquet(path: Path, name: str, rows: pl.LazyFrame) -> None:
             metadata=_metadata(name, rows.collect_schema()),
         )
     except pl.exceptions.ComputeError as error:
-        if "os error" in str(error):
-            raise OSError(str(error)) from error
-        raise
+        # polars reports a full disk as a fault of the Parquet format.
+        raise OSError(f"{path.name} could not be written ({error})") from error
 
 
 def _metadata(name: str, schema: pl.Schema) -> dict[str, str]:
