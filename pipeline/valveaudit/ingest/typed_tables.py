@@ -1,8 +1,10 @@
 """Parquet files and frames: tables whose columns have names and types, and no untidy rows."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,7 @@ class ParquetRows:
     file: StoredFile
     start: int
     rows: int
+    group_ends: tuple[int, ...] = ()
 
     def load(self, positions: Sequence[int]) -> pl.DataFrame:
         wanted = [pl.nth(position).alias(str(position)) for position in positions]
@@ -31,8 +34,16 @@ class ParquetRows:
         return _numbered(cells, self.start)
 
     def pieces(self, rows: int) -> list["ParquetRows"]:
-        starts = range(0, self.rows, rows)
-        return [replace(self, start=at, rows=min(rows, self.rows - at)) for at in starts]
+        """Cut between row groups where one is near, so that none is decoded twice."""
+        pieces, start = [], 0
+        while start < self.rows:
+            stop = min(start + rows, self.rows)
+            before = bisect_right(self.group_ends, stop)
+            if before and self.group_ends[before - 1] > start + rows * 0.7:
+                stop = self.group_ends[before - 1]
+            pieces.append(ParquetRows(self.file, start, stop - start))
+            start = stop
+        return pieces
 
 
 def open_parquet(path: Path, headers: HeaderReader) -> tuple[Layout, Contents]:
@@ -43,7 +54,9 @@ def open_parquet(path: Path, headers: HeaderReader) -> tuple[Layout, Contents]:
         rows = _scan(file.path).select(pl.len()).collect().item()
     sample = ParquetRows(file, 0, min(rows, SAMPLE_ROWS)).load(range(len(names)))
     facts = {"format": "parquet", "rows": rows}
-    return lay_out(names, headers), Contents(ParquetRows(file, 0, rows), sample, facts)
+    return lay_out(names, headers), Contents(
+        ParquetRows(file, 0, rows, _group_ends(file.path)), sample, facts
+    )
 
 
 def open_in_memory(frame: Any, headers: HeaderReader) -> tuple[Layout, Contents]:
@@ -54,6 +67,13 @@ def open_in_memory(frame: Any, headers: HeaderReader) -> tuple[Layout, Contents]
     facts = {"format": "frame", "rows": cells.height}
     layout = lay_out([name for name, _ in columns], headers)
     return layout, Contents(HeldRows(cells), cells.head(SAMPLE_ROWS), facts)
+
+
+def _group_ends(path: Path) -> tuple[int, ...]:
+    import pyarrow.parquet as pq
+
+    footer = pq.read_metadata(path)
+    return tuple(accumulate(footer.row_group(i).num_rows for i in range(footer.num_row_groups)))
 
 
 def _scan(path: Path) -> pl.LazyFrame:

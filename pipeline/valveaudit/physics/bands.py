@@ -6,7 +6,7 @@ from collections.abc import Callable
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import AS_WRITTEN
+from valveaudit.frames import AS_WRITTEN, define, finite
 from valveaudit.physics.symbols import ln
 
 # Centre frequency in Hz, and A-weighting in dB (IEC 61672-1)
@@ -22,12 +22,19 @@ STEEL_SOUND_SPEED = 5000
 AIR_SOUND_SPEED = 343
 AIR_DENSITY = 1.293
 
-# The noise equations are in SI units.
-MASS_FLOW = c.mass_flow / 3600
-VALVE_BORE = c.valve_size / 1000
-PIPE_BORE = c.outlet_bore / 1000
-WALL = c.pipe_wall / 1000
-RING_FREQUENCY = STEEL_SOUND_SPEED / math.pi / PIPE_BORE
+# The columns of `in_si`, since the noise equations are in SI units
+MASS_FLOW, VALVE_BORE, PIPE_BORE, WALL, RING_FREQUENCY = c.m, c.d, c.di, c.t, c.ring
+
+
+def in_si(cases: pl.LazyFrame) -> pl.LazyFrame:
+    return define(
+        cases,
+        m=c.mass_flow / 3600,
+        d=c.valve_size / 1000,
+        di=c.outlet_bore / 1000,
+        t=c.pipe_wall / 1000,
+        ring=STEEL_SOUND_SPEED / math.pi / PIPE_BORE,
+    )
 
 
 def jet_diameter(recovery: pl.Expr) -> pl.Expr:
@@ -46,6 +53,9 @@ def evaluated(rows: pl.DataFrame, band_sum: pl.Expr) -> pl.Series:
     return query.collect(engine="streaming", optimizations=AS_WRITTEN).to_series().cast(pl.Float64)
 
 
-def level_at_one_metre(at_wall: pl.Expr) -> pl.Expr:
-    outside = PIPE_BORE + 2 * WALL
-    return 10 / math.log(10) * ln(outside / (outside + 2) * at_wall)
+# From the pipe's surface to 1 m away
+SPREADING = 1 / (1 + 2 / (PIPE_BORE + 2 * WALL))
+
+
+def decibels(mean_square: pl.Expr) -> pl.Expr:
+    return finite(10 / math.log(10) * ln(mean_square))

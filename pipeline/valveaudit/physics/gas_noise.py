@@ -6,7 +6,7 @@ from functools import cache, partial
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import collect, define, derive, finite
+from valveaudit.frames import collect, define, derive
 from valveaudit.physics import bands
 from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
 from valveaudit.physics.symbols import GAS_CONSTANT, exp, ln
@@ -24,10 +24,8 @@ _WALL_TERMS = ("fo", "fg", "below_fo", "above_fo", "gas_load", "wall_load")
 
 
 def level(cases: pl.LazyFrame) -> pl.LazyFrame:
-    cases = _wall(_expander(_trim(cases)))
-    rows = collect(
-        cases.select(*KEPT, *_WALL_TERMS, "expander_frequency", "scale", "outlet_bore", "pipe_wall")
-    )
+    cases = _wall(_expander(_trim(bands.in_si(cases))))
+    rows = collect(cases.select(*KEPT, *_WALL_TERMS, "expander_frequency", "scale"))
     # Both sources have the same spectrum about their own peak, so they share one pass.
     fast = rows["expander_power"].is_not_null()
     sources = pl.concat(
@@ -41,14 +39,12 @@ def level(cases: pl.LazyFrame) -> pl.LazyFrame:
     passed = _through_wall(sources)
     trim = passed.head(rows.height)
     expander = pl.zeros(rows.height, eager=True).scatter(fast.arg_true(), passed.slice(rows.height))
-    noise = bands.level_at_one_metre(c.scale * (trim + expander))
-    return rows.lazy().select(*KEPT, noise=finite(noise))
+    return rows.lazy().select(*KEPT, noise=bands.decibels(c.scale * (trim + expander)))
 
 
 def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
     """Sound power and peak frequency of the jet, in the standard's five regimes."""
-    subsonic = c.x <= c.f2 * c.x_vcc
-    shock_cells = c.x > c.x_b
+    subsonic, shock_cells = c.subsonic, c.x > c.x_b
     # Isentropic temperature ratio from the inlet to the vena contracta, or to the expanded jet
     ratio = pl.when(subsonic).then(1 / (1 - c.x / c.f2))
     cooling = ratio.otherwise((1 / (c.alpha * (1 - c.x))).clip(upper_bound=22))
@@ -67,6 +63,7 @@ def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
         f2=c.f**2,
         e=(c.gamma - 1) / c.gamma,
         x_vcc=1 - exp(ln(2 / (c.gamma + 1)) / c.e),
+        subsonic=c.x <= c.f2 * c.x_vcc,
         alpha=(1 - c.x_vcc) / (1 - c.f2 * c.x_vcc),
         x_b=1 - exp(-ln(c.gamma) / c.e) / c.alpha,
         cooling=exp(ln(cooling) * c.e),
@@ -83,10 +80,11 @@ def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
 def _expander(cases: pl.LazyFrame) -> pl.LazyFrame:
     """The second source, where the gas leaves the valve body fast."""
     ideal_gas = 1000 * GAS_CONSTANT * c.t2 / c.molar_mass
-    area_ratio = (VALVE_BORE / PIPE_BORE) ** 2
+    area_ratio = c.area_ratio
     power = 1e-3 * c.u_mach**2 * c.u_mach * MASS_FLOW * (c.u_mach * c.c2) ** 2 / 2
     return define(
         cases,
+        area_ratio=(VALVE_BORE / PIPE_BORE) ** 2,
         rho2=c.density * c.p2 / c.p1,
         c2=(c.gamma * ideal_gas.fill_null(1000 * c.p1 / c.density)).sqrt(),
         pipe_mach=4 / math.pi * MASS_FLOW / (PIPE_BORE**2 * c.rho2 * c.c2),
@@ -114,7 +112,7 @@ def _wall(cases: pl.LazyFrame) -> pl.LazyFrame:
         fg=3**0.5 * bands.AIR_SOUND_SPEED**2 / (math.pi * bands.STEEL_SOUND_SPEED) / WALL,
         gas_load=c.rho2 * c.c2 / 415 * c.fg,
         wall_load=WALL * c.pipe_density * (0.2 * math.pi / 415) * c.fg,
-        scale=inside * 8.25e-7 * (c.c2 / WALL) ** 2 * corrections,
+        scale=inside * 8.25e-7 * (c.c2 / WALL) ** 2 * corrections * bands.SPREADING,
     )
 
 

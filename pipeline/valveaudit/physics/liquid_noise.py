@@ -5,7 +5,7 @@ import math
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import collect, define, finite
+from valveaudit.frames import collect, define
 from valveaudit.physics import bands
 from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
 from valveaudit.physics.symbols import exp, ln
@@ -18,9 +18,10 @@ def level(cases: pl.LazyFrame) -> pl.LazyFrame:
     """Not for flashing flow. The liquid's speed of sound cancels, so none is needed."""
     air = 0.1 * bands.AIR_SOUND_SPEED * bands.AIR_DENSITY / bands.STEEL_SOUND_SPEED
     inside = 3.2e9 * c.stream_power * c.density / PIPE_BORE**2 * exp(c.a_eta * math.log(10)) * c.u
+    wall = air * PIPE_BORE / (c.pipe_density * WALL) * RING_FREQUENCY**2 * RING_FREQUENCY
     cases = define(
-        _cavitation(_turbulence(cases)),
-        scale=inside * air * PIPE_BORE / (c.pipe_density * WALL),
+        _cavitation(_turbulence(bands.in_si(cases))),
+        scale=inside * wall * bands.SPREADING,
         # Each shape a·f^m + b/f^n is kept as a·(f^(m+n) + b/a)/f^n: one addition a band.
         turbulent=10**-0.8 * 4 * c.peak_frequency**2 * c.peak_frequency,
         turbulent_knee=4 * (c.peak_frequency**2) ** 2,
@@ -28,14 +29,9 @@ def level(cases: pl.LazyFrame) -> pl.LazyFrame:
         cavitating_knee=(4 * c.fc**2 * c.fc).fill_null(1),
         ring_knee=RING_FREQUENCY**2 * RING_FREQUENCY.sqrt(),
     )
-    rows = collect(cases.select(*KEPT, *_BAND_TERMS, "scale", "outlet_bore", "pipe_wall"))
-    at_wall = (
-        c.scale
-        * RING_FREQUENCY**2
-        * RING_FREQUENCY
-        * bands.evaluated(rows[list(_BAND_TERMS)], _BAND_SUM)
-    )
-    return rows.lazy().select(*KEPT, noise=finite(bands.level_at_one_metre(at_wall)))
+    rows = collect(cases.select(*KEPT, *_BAND_TERMS, "scale"))
+    band_sum = bands.evaluated(rows[list(_BAND_TERMS)], _BAND_SUM)
+    return rows.lazy().select(*KEPT, noise=bands.decibels(c.scale * band_sum))
 
 
 def _turbulence(cases: pl.LazyFrame) -> pl.LazyFrame:

@@ -20,6 +20,8 @@ def numeral(value: pl.Expr, round_up: bool = False) -> pl.Expr:
 
 def _spelled(values: pl.Series, round_up: bool) -> pl.Series:
     """Formatting is slow, so the usual numbers  are looked up instead."""
+    if values.len() > 1 and not values.has_nulls() and values.min() == values.nan_max():  # a limit
+        return _spelled(values.head(1), round_up).new_from_index(0, values.len())
     numbers = np.asarray(values.to_numpy())
     with np.errstate(all="ignore"):
         decade = np.floor(np.log10(np.abs(numbers)))

@@ -27,6 +27,7 @@ def write_parquet(path: Path, name: str, rows: pl.LazyFrame) -> None:
             compression="snappy",
             statistics=False,
             row_group_size=ROW_GROUP,
+            data_page_size=4 << 20,
             metadata=_metadata(name, rows.collect_schema()),
         )
     except pl.exceptions.ComputeError as error:
