@@ -3,7 +3,8 @@
 
 CREATE OR REPLACE MACRO history_table(name) AS TABLE
 SELECT * FROM read_parquet(
-    coalesce(getvariable('valveaudit_history'), 'history') || '/' || name || '/*/*.parquet',
+    replace(coalesce(getvariable('valveaudit_history'), 'history'), '[', '[[]')
+        || '/' || name || '/*/*.parquet',
     hive_partitioning = true, hive_types = {'run_date': DATE}, union_by_name = true
 );
 
@@ -20,6 +21,11 @@ SELECT * FROM tags WHERE run_date = (SELECT max(run_date) FROM runs);
 
 CREATE OR REPLACE VIEW open_findings AS
 SELECT * FROM exceptions WHERE run_date = (SELECT max(run_date) FROM runs) AND NOT waived;
+
+-- Findings that vanished with their row or their data, and so may well still hold
+CREATE OR REPLACE VIEW unverified_findings AS
+SELECT tag, "case", area, code, previous_severity AS severity, first_seen, last_seen
+FROM changes WHERE run_date = (SELECT max(run_date) FROM runs) AND change = 'unverified';
 
 CREATE OR REPLACE VIEW open_findings_by_area AS
 SELECT area, code, severity, count(*) AS findings, count(DISTINCT tag) AS valves
@@ -42,7 +48,8 @@ WITH found AS (
     SELECT
         run_id,
         count(*) FILTER (change = 'new') AS new,
-        count(*) FILTER (change = 'resolved') AS resolved
+        count(*) FILTER (change = 'resolved') AS resolved,
+        count(*) FILTER (change = 'unverified') AS unverified
     FROM changes GROUP BY run_id
 )
 SELECT
@@ -51,5 +58,6 @@ SELECT
     coalesce(warnings, 0) AS warnings,
     coalesce(waived, 0) AS waived,
     coalesce(new, 0) AS new,
-    coalesce(resolved, 0) AS resolved
+    coalesce(resolved, 0) AS resolved,
+    coalesce(unverified, 0) AS unverified
 FROM runs LEFT JOIN found USING (run_id) LEFT JOIN moved USING (run_id);

@@ -1,5 +1,6 @@
 """Settings, and the TOML job file that holds them."""
 
+import glob
 import tomllib
 from datetime import date
 from os import PathLike
@@ -88,7 +89,7 @@ class Settings(_Section):
     catalog: Path | None = None
     waivers: Path | None = None
     history: Path | None = None
-    retention_days: Annotated[int, Field(ge=1)] | None = None
+    retention_days: Annotated[int, Field(ge=1, le=36_500)] | None = None
     as_of: date | None = None
     fail_on: Literal["error", "warning", "never"] = "never"
     report: bool = True
@@ -137,7 +138,9 @@ class Settings(_Section):
 
     def _relative_to(self, folder: Path) -> Self:
         paths = {key: folder / path for key in PATH_KEYS if (path := getattr(self, key))}
-        inputs = tuple(folder / path for path in self.inputs)
+        # The folder's own name is no pattern, even where an input is one.
+        literal = Path(glob.escape(str(folder)))
+        inputs = tuple((folder if (folder / p).exists() else literal) / p for p in self.inputs)
         return self.model_copy(update={**paths, "inputs": inputs})
 
     @field_validator("inputs", mode="before")

@@ -30,6 +30,7 @@ def test_a_sound_valve_is_ok(row):
     ("row", "code", "severity", "limit"),
     [
         (WATER | {"rated_cv": 40}, "UNDERSIZED", "error", 40),
+        (AIR | {"sonic_conductance": 1}, "UNDERSIZED", "error", 1),
         (WATER | {"rated_cv": 55}, "LOW_MARGIN", "warning", 80),
         (WATER | {"flow": "3 m3/h"}, "OVERSIZED", "warning", 10),
         (COLD | {"p2": "510 kPaa"}, "CAVITATION", "info", 475),
@@ -126,6 +127,10 @@ def test_a_corrosion_list_does_not_pass_rubber_in_liquid_nitrogen():
         (WATER | {"t1": None}, "cavitation"),
         (WATER | {"fluid": "sea water", "t1": "15 degC"}, "cavitation"),
         (AIR | {"t1": None}, "temperature"),
+        (
+            WATER | {"fluid": "castor oil", "t1": "20 degC", "vapor_pressure": "0.1 kPa"},
+            "viscous_flow",
+        ),
         (AIR | {"fluid": None, "molar_mass": 20, "p2": "880 kPaa"}, "choking"),
         (STEAM | {"t1": "900 degC"}, "capacity"),
         (STEAM | {"p1": "40 MPaa", "t1": "600 degC"}, "capacity"),
@@ -237,3 +242,18 @@ def test_us_units_change_the_words_and_not_the_numbers():
 def test_a_wrong_setting_is_an_error(settings, said):
     with pytest.raises(SettingsError, match=said):
         Settings(**settings)
+
+
+@pytest.mark.parametrize(
+    ("row", "settings"),
+    [
+        ({"valve_size": "50 mm", "pipe_size": "100 mm"}, {"fp_basis": "rated"}),
+        ({"valve_size": "50 mm", "pipe_size": "100 mm"}, {}),
+        ({"style": "butterfly", "p2": "100 kPaa", "flow": "80 m3/h"}, {"method": "fci"}),
+    ],
+)
+def test_the_recommended_cv_ends_the_finding(row, settings):
+    tight = WATER | row | {"rated_cv": 40}
+    recommended = audit(tight, **settings).tags["recommended_cv"][0]
+    after = result(tight | {"rated_cv": recommended * 1.0001}, **settings)
+    assert not {"UNDERSIZED", "LOW_MARGIN"} & set(after["findings"])

@@ -7,6 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 from pytest import approx
 
+from support import WATER, audit
 from valveaudit import InputError, Settings, evaluate, run
 from valveaudit.engines import timelines
 
@@ -122,3 +123,30 @@ def test_readings_and_cases_do_not_mix(register, tmp_path):
     readings("A").drop("timestamp").write_parquet(tmp_path / "b.parquet")
     with pytest.raises(InputError, match="separately"):
         run(tmp_path / "*.parquet", tmp_path / "out", Settings(valves=register))
+
+
+@pytest.mark.parametrize("batch_rows", [100, 10_000])
+def test_an_export_given_twice_counts_once_in_any_batches(register, batch_rows):
+    twice = pl.concat([readings("A")] * 2)
+    done = evaluate(twice, Settings(valves=register, batch_rows=batch_rows))
+    assert done.tags["hours_cavitating", "status"].row(0) == (approx(1), "error")
+    assert done.exceptions.filter(code="INVALID_INPUT")["column"].to_list() == ["timestamp"]
+
+
+def test_readings_too_far_apart_to_weigh_are_incomplete(register):
+    sparse = (
+        readings("A").head(3).with_columns(timestamp=START + pl.duration(hours=2 * pl.row_index()))
+    )
+    assert evaluate(sparse, Settings(valves=register)).tags["status"][0] == "incomplete"
+
+
+def test_meter_noise_on_a_cold_steam_line_is_a_shutdown():
+    cold = {"fluid": "steam", "p1": "0.01 barg", "p2": "0 barg", "t1": "20 degC", "rated_cv": None}
+    rows = [
+        WATER
+        | cold
+        | {"tag": "A", "timestamp": START + timedelta(minutes=m), "flow": f"{flow} kg/h"}
+        for m, flow in enumerate([25, -20, 10, 0])
+    ]
+    done = audit(*rows)
+    assert set(done.results["reading_state"]) == {"shutdown"} and done.exceptions.is_empty()

@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from support import AIR, WATER, audit, command, table, write
+from support import AIR, STEAM, WATER, audit, command, table, write
 from valveaudit import RunError, evaluate, run
 from valveaudit.contracts.schemas import validate_output
 
@@ -34,6 +34,12 @@ FAULTS = [
     ({"fluid": None}, "fluid", "missing"),
     ({"fluid": "propane", "t1": "27 degC"}, "phase", "boiling point"),
     ({"phase": "two_phase"}, "vapor_fraction", "missing"),
+    (STEAM | {"density": "45 kg/m3"}, "density", "impossible"),
+    (AIR | {"density": "1.293 kg/m3", "t1": None}, "density", "impossible"),
+    (STEAM | {"fluid": "Dowtherm A", "phase": "steam"}, "fluid", "not a known fluid"),
+    ({"vapor_fraction": 0.02, "molar_mass": 29, "t1": None}, "t1", "missing"),
+    ({"density": "1000 kg/m3", "specific_gravity": 0.5}, "specific_gravity", "contradicts"),
+    (AIR | {"molar_mass": 44, "specific_gravity": 0.6}, "specific_gravity", "contradicts"),
 ]
 
 

@@ -154,3 +154,30 @@ def test_velocities_use_the_bore_of_each_pipe():
     # ASME B36.10 bores of schedule 80: 3.826 in and 5.761 in
     for name, bore in (("in", 3.826 * 0.0254), ("out", 5.761 * 0.0254), ("valve", 0.08)):
         assert ours[f"velocity_{name}_m_s"] == approx(60 / 3600 / (math.pi / 4 * bore**2), rel=1e-3)
+
+
+def nozzle_flux(fluid, p1, t1):
+    """The greatest mass flux of an isentropic expansion, by CoolProp."""
+    enthalpy, entropy = (PropsSI(name, "P", p1, "T", t1, fluid) for name in "HS")
+    throats = [p1 * share / 100 for share in range(30, 100, 2)]
+    density, after = (PropsSI(name, "P", throats, "S", entropy, fluid) for name in "DH")
+    return max(density * (2 * (enthalpy - after)) ** 0.5)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "bar", "t1"), [("CO2", 100, 35), ("Ethylene", 100, 20), ("Nitrogen", 300, 20)]
+)
+def test_a_dense_fluid_is_not_undersized_against_an_isentropic_nozzle(fluid, bar, t1):
+    def cv_per_area(name, bar, t1):
+        row = {"fluid": name, "p1": f"{bar} bara", "p2": f"{bar / 10} bara", "t1": f"{t1} degC"}
+        return result(STEAM | row)["cv_required"] * nozzle_flux(name, bar * 1e5, t1 + 273.15)
+
+    assert 1 <= cv_per_area(fluid, bar, t1) / cv_per_area("Nitrogen", 10, 20) < 1.3
+
+
+def test_natural_gas_takes_z_from_its_own_gravity_and_a_rich_one_is_flagged():
+    gas = STEAM | {"fluid": "natural gas", "p1": "70 bara", "p2": "60 bara", "t1": "15 degC"}
+    lean, rich = (result(gas | {"specific_gravity": gravity}) for gravity in (0.554, 0.728))
+    assert lean["z"] == approx(PropsSI("Z", "P", 7e6, "T", 288.15, "Methane"), rel=0.02)
+    assert "OUTSIDE_METHOD" not in lean["findings"]
+    assert rich["findings"]["OUTSIDE_METHOD"]["column"] == "z"

@@ -108,3 +108,14 @@ def test_the_nightly_job_finds_a_believable_plant(tmp_path):
     statuses = manifest["counts"]["tags_by_status"]
     assert 1400 < statuses["ok"] < 1900 and statuses["error"] > 10 and statuses["rejected"] == 0
     assert manifest["notes"] == [] and manifest["waivers"]["unused"] == []
+
+
+def test_a_job_folder_with_brackets_is_no_pattern(tmp_path):
+    for folder, tag in (("plant [1]", "ours"), ("plant 1", "theirs")):
+        (tmp_path / folder).mkdir()
+        write(tmp_path / folder / "in.csv", WATER | {"tag": tag})
+    (tmp_path / "plant [1]/job.toml").write_text('inputs = ["*.csv"]\nout = "out"')
+    valveaudit.run(settings=valveaudit.Settings.from_toml(tmp_path / "plant [1]/job.toml"))
+    assert (
+        pl.read_parquet((tmp_path / "plant [1]/out/tags.parquet").read_bytes())["tag"][0] == "ours"
+    )

@@ -146,3 +146,54 @@ def test_a_newer_format_is_refused(version_1, tmp_path):
     pl.read_parquet(runs.read_bytes()).with_columns(format_version=99).write_parquet(runs)
     with pytest.raises(InputError, match="Upgrade"):
         run(out=tmp_path / "other", settings=Settings.from_toml(version_1 / "job.toml"))
+
+
+@pytest.mark.parametrize("cases", [("min", "max"), (None, "max"), ("1", "2")])
+def test_a_dropped_case_resolves_nothing(night, cases):
+    low, high = (
+        valve("A", case=case, flow=flow)
+        for case, flow in zip(cases, ("1 m3/h", "60 m3/h"), strict=True)
+    )
+    night(1, low, high)
+    left = high | {"case": "1"} if cases[0] == "1" else high
+    expected = {("A", "OVERSIZED", "unverified"), ("A", "RANGEABILITY", "unverified")}
+    assert night(2, left) == night(3, left) == expected
+
+
+def test_a_smaller_trim_makes_an_undersized_valve_worse(night):
+    night(1, valve("A", 40))
+    assert night(2, valve("A", 30)) == {("A", "UNDERSIZED", "worse")}
+
+
+@pytest.mark.parametrize(
+    ("tonight", "fate"),
+    [({}, "resolved"), ({"flow": "Bad"}, "unverified"), ({"travel": None}, "unverified")],
+)
+def test_readings_resolve_a_finding_only_with_enough_good_time(night, tonight, fate):
+    def hours(day, **reading):
+        times = (f"2026-01-0{day} 0{hour}:00" for hour in range(6))
+        return [WATER | {"tag": "A", "timestamp": time, "travel": 79} | reading for time in times]
+
+    night(1, *hours(1, travel=30))
+    assert ("A", "TRAVEL_MISMATCH", fate) in night(2, *hours(2)[:2], *hours(2, **tonight)[2:])
+
+
+def test_the_gate_guards_a_rerun_of_the_first_date(night):
+    night(1, valve("A"), valve("B"))
+    with pytest.raises(InputError, match="tags fell"):
+        night(1, valve("A"), gates={"max_tag_drop_pct": 10})
+
+
+def test_editing_the_output_leaves_the_history_alone(night, tmp_path):
+    night(1, valve("A", 55))
+    (tmp_path / "out/exceptions.parquet").write_bytes(b"")
+    assert night(2, valve("A", 55)) == set()
+
+
+def test_a_date_in_the_future_does_not_drive_retention(night, tmp_path):
+    for day in (1, 2):
+        night(day, valve("A"))
+    days = (date.today() - date(2026, 1, 1)).days + 1
+    settings = Settings(history=tmp_path / "history", as_of="2262-01-01", retention_days=days)
+    run(tmp_path / "in.csv", tmp_path / "out", settings)
+    assert pl.read_parquet(tmp_path / "history/runs").height == 3

@@ -134,6 +134,8 @@ def test_a_killed_run_leaves_a_whole_one_and_blocks_nobody(tmp_path, moment):
     assert killed.returncode == -signal.SIGKILL
     assert whole_run(out)
     assert pl.read_parquet(tmp_path / "history/runs").height in (1, 2)
+    with transaction(out), transaction(tmp_path / "history"):
+        assert pl.read_parquet(tmp_path / "history/runs")["run_id"][-1] == whole_run(out)
     done = run(source, out, Settings(history=tmp_path / "history", as_of="2026-01-02"))
     assert whole_run(out) == done.manifest["run_id"]
     assert pl.read_parquet(tmp_path / "history/exceptions")["change"].to_list() == [

@@ -108,15 +108,15 @@ def _summary(cases: pl.DataFrame, faults: pl.DataFrame, context: Context) -> Sum
         findings=judge.worst_of_each(findings) if is_readings else findings,
         tags=tags.summarize(cases),
         candidates=recommend.passing_candidates(cases, context),
-        coverage=_coverage(cases, is_readings) if context.keep_coverage else None,
+        coverage=_coverage(cases) if context.keep_coverage and not is_readings else None,
         statuses=dict(cases["status"].value_counts().rows()),
     )
 
 
-def _coverage(cases: pl.DataFrame, is_readings: bool) -> pl.DataFrame:
+def _coverage(cases: pl.DataFrame) -> pl.DataFrame:
     """What each case left unjudged, so that a finding's absence is not taken for its cure."""
-    unjudged = ~c.flowing if is_readings else ~c.usable | (c.has_flow & ~c.flowing)
-    lacks = [unjudged, *(unjudged | check.lacks_data for check in CHECKS.values())]
-    lacking = bitmask(evaluate_all(cases, lacks))
-    rows = cases.select("tag", "case", "usable", lacking=lacking)
-    return tags.merge_coverage(rows) if is_readings else rows
+    unjudged = ~c.usable | (c.has_flow & ~c.flowing)
+    lacking = bitmask(
+        evaluate_all(cases, [unjudged, *(check.lacks_data for check in CHECKS.values())])
+    )
+    return cases.select("tag", "case", "usable", lacking=lacking)

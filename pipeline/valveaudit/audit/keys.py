@@ -43,8 +43,12 @@ def survey(key_frames: Sequence[pl.DataFrame]) -> list[Keys]:
 
 
 def add_keys(cases: pl.DataFrame, keys: Keys, is_readings: bool) -> pl.DataFrame:
-    """Readings have no survey: their repeats are found within the batch."""
-    repeated = _repeated(cases) if keys.repeated is None else keys.repeated
+    """Readings have no survey. Within the batch, the first of equal keys stands for the time."""
+    repeated = keys.repeated
+    if repeated is None:
+        repeated = _repeated(cases)
+        if repeated.any():
+            repeated &= ~cases.select(pl.struct(*KEY).is_first_distinct()).to_series()
     if keys.numbers is not None:
         cases = cases.with_columns(case=keys.numbers)
     return cases.with_columns(repeated=repeated, is_reading=pl.lit(is_readings))

@@ -12,22 +12,22 @@ from valveaudit.audit.judge import STATUS
 from valveaudit.contracts.column import COUNT, NUMBER, TEXT, Table, coded
 from valveaudit.contracts.outputs import DUTIES, EXCEPTIONS, TAGS
 from valveaudit.contracts.vocabulary import CODES
-from valveaudit.frames import with_absent, without_overflow
+from valveaudit.frames import bitmask, evaluate_all, with_absent, without_overflow
 from valveaudit.rules import valve
+from valveaudit.rules.coverage import CHECKS
 from valveaudit.rules.rule import Rule
+from valveaudit.settings import Readings
 
 
 def merged(summaries: Sequence[Summary], is_readings: bool) -> Summary:
     findings = pl.concat(summary.findings for summary in summaries)
     coverages = [summary.coverage for summary in summaries if summary.coverage is not None]
-    coverage = pl.concat(coverages) if coverages else None
+
     return Summary(
         findings=judge.worst_of_each(findings) if is_readings else findings,
         tags=tags.merge([summary.tags for summary in summaries]),
         candidates=recommend.merge_candidates([summary.candidates for summary in summaries]),
-        coverage=tags.merge_coverage(coverage)
-        if is_readings and coverage is not None
-        else coverage,
+        coverage=pl.concat(coverages) if coverages else None,
         statuses=sum((Counter(summary.statuses) for summary in summaries), Counter()),
     )
 
@@ -62,8 +62,8 @@ def judge_valves(
 
 
 def _with_duty(valves: pl.DataFrame, duty: pl.DataFrame, context: Context) -> pl.DataFrame:
-    # A valve that never flowed was never checked; one with only dropouts has no usable row.
-    unchecked = pl.when(c.sized_cases == 0).then(pl.lit("incomplete", STATUS))
+    # A valve with no flowing time was never checked; one with no status has no usable reading.
+    unchecked = pl.when(c.hours_flowing.fill_null(0) == 0).then(pl.lit("incomplete", STATUS))
     status = pl.when(c.status.is_null()).then(pl.lit("rejected", STATUS))
     return valves.join(duty, on="tag", how="left", maintain_order="left").with_columns(
         *(
@@ -77,6 +77,20 @@ def _with_duty(valves: pl.DataFrame, duty: pl.DataFrame, context: Context) -> pl
         .then(unchecked.fill_null(c.status))
         .otherwise(c.status),
     )
+
+
+def duty_coverage(valves: pl.DataFrame, settings: Readings) -> pl.DataFrame:
+    """As a batch's coverage, for readings: a check counts if it had data for most of the time."""
+    too_little = (c.hours_flowing * 60 < settings.sustained_minutes) | (
+        c.dropout_pct > settings.max_dropout_pct
+    )
+    allowed = c.hours_flowing * settings.max_dropout_pct / 100
+    lacks = [too_little.fill_null(True), *(c(f"hours_lacking_{name}") > allowed for name in CHECKS)]
+    lacking = bitmask(evaluate_all(valves, lacks))
+    rows = valves.select(
+        "tag", case=pl.lit(None, TEXT), usable=c.cases > c.rejected_cases, lacking=lacking
+    )
+    return rows.filter(valves["cases"] > 0)
 
 
 def _valve_findings(valves: pl.DataFrame, rule: Rule, context: Context) -> pl.DataFrame:

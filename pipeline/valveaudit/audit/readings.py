@@ -6,22 +6,30 @@ from polars import col as c
 from valveaudit.audit.judge import hit_column
 from valveaudit.contracts.vocabulary import CODES, READING_STATES
 from valveaudit.frames import bitmask, evaluate_all
-from valveaudit.physics.symbols import N6
+from valveaudit.physics.symbols import N6, STEAM
 from valveaudit.rules import CASE_RULES
+from valveaudit.rules.coverage import CHECKS
 from valveaudit.rules.faults import SENSOR_COLUMNS
 from valveaudit.settings import Readings
 
 STATE = pl.Enum(READING_STATES)
-# With no forward drop there can be no real flow, so a meter's zero is allowed more drift.
+# Where other signs say that the line is stopped, a meter's zero is allowed more drift.
 DRIFT_ALLOWANCE = 5
 REFERENCE_DROP = 100.0  # kPa
+VENTED = 5.0  # kPa
+SHUT = 1.0  # % of travel
+TYPICAL_LOADING = 0.015  # Cv/d², where no rated Cv is known
 
 
 def zero_idle_flow(cases: pl.DataFrame, settings: Readings) -> pl.DataFrame:
     """A meter never reads exactly zero. A flow that is nothing to this valve is a shutdown."""
-    forward = (c.flow > 0) & (c.dp > 0)
+    vented = STEAM & ((c.p1 - c.atmosphere).abs() < VENTED) & (c.dp < VENTED)
+    stopped = (c.travel <= SHUT).fill_null(False) | c.phase_mismatch | vented
+    forward = (c.flow > 0) & (c.dp > 0) & ~stopped
     drop = pl.max_horizontal(c.dp, pl.when(forward).then(c.p1 / 10).otherwise(REFERENCE_DROP))
-    capacity = N6 * c.rated_cv * (c.density * drop).sqrt()
+    capacity = (
+        N6 * c.rated_cv.fill_null(TYPICAL_LOADING * c.valve_size**2) * (c.density * drop).sqrt()
+    )
     share = settings.shutdown_flow_pct / 100 * pl.when(forward).then(1).otherwise(DRIFT_ALLOWANCE)
     idle = c.mass_flow.abs() <= share * capacity
     return cases.with_columns(
@@ -61,15 +69,21 @@ FLAGS = {
     "dropout": c.reading_state == "dropout",
     **{code: _has(code) for code in CODES},
     "INVALID_INPUT": c.reading_state.is_null(),
+    "flowing": c.flowing,
+    **{f"lacking_{name}": c.flowing & check.lacks_data for name, check in CHECKS.items()},
 }
 
 
 def timeline(cases: pl.DataFrame) -> pl.DataFrame:
     """The little that is needed of each reading to weigh it by time later."""
-    return cases.select(
-        "tag",
-        "timestamp",
-        flags=bitmask(evaluate_all(cases, list(FLAGS.values()))),
-        cv=pl.when(c.flowing).then(c.cv_required).cast(pl.Float32),
-        deviation=pl.when(_has("TRAVEL_MISMATCH")).then(c.travel - c.travel_pct),
-    ).drop_nulls(["tag", "timestamp"])
+    return (
+        cases.select(
+            "tag",
+            "timestamp",
+            flags=bitmask(evaluate_all(cases, list(FLAGS.values()))),
+            cv=pl.when(c.flowing).then(c.cv_required).cast(pl.Float32),
+            deviation=pl.when(_has("TRAVEL_MISMATCH")).then(c.travel - c.travel_pct),
+        )
+        .filter(~cases["repeated"])
+        .drop_nulls(["tag", "timestamp"])
+    )

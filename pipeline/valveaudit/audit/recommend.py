@@ -35,7 +35,9 @@ def passing_candidates(cases: pl.DataFrame, context: Context) -> pl.DataFrame:
         passes = (c.cv_required <= c.rated_cv * c.limit_capacity_pct / 100) & (
             c.limit_min_size_ratio - 1e-9 <= SIZE_RATIO
         )
-        passed = size(trial).select("tag", "curve", passed=passes.cast(pl.Int64))
+        passed = size(trial).select(
+            "tag", "curve", passed=(passes & (c.cv_iec <= c.rated_cv)).cast(pl.Int64)
+        )
         parts.append(passed.filter(c.passed == 1))
     return merge_candidates(parts)
 
@@ -75,7 +77,7 @@ def add_recommendation(
     curve = tags.select("tag").join(smallest, on="tag", how="left", maintain_order="left")["curve"]
     valves = _valves(catalog).gather(pl.select(pl.when(tags["misfit"]).then(curve)).to_series())
     tags = tags.with_columns(
-        recommended_cv=pl.when(c.misfit).then(c.cv_to_pass * 100 / c.limit_capacity_pct),
+        recommended_cv=pl.when(c.misfit).then(c.cv_to_pass * c.margin),
         recommended_model=valves["model"],
         recommended_size_mm=valves["valve_size"],
         catalog_cv=valves["rated_cv"],
@@ -113,8 +115,13 @@ def _text(has_catalog: bool) -> pl.Expr:
     ]
     if has_catalog:
         found = c.recommended_model.is_not_null()
+        fitted = (c.catalog_cv == c.rated_cv).fill_null(False)
         sentences += [
-            sentence(found, "The smallest that passes is {model}, {size} ({inches}), Cv {rated}."),
+            sentence(fitted, "No smaller catalogue valve passes: fit a reduced trim."),
+            sentence(
+                found & ~fitted,
+                "The smallest that passes is {model}, {size} ({inches}), Cv {rated}.",
+            ),
             sentence(~found, "No catalogue valve of this model or style passes every case."),
         ]
     caveat = sentence(c.unsized_cases > 0, "Cases that could not be sized are left out.")

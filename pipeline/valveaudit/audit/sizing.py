@@ -56,7 +56,7 @@ def add_capacity(cases: pl.DataFrame, catalog: Catalog, settings: Settings) -> p
         cv_iec=c.cv_iec.fill_null(closed),
         rated_by_conductance=c.pneumatic
         & c.sonic_conductance.is_not_null()
-        & (c.rated_cv.is_null() | (c.method == "ckd")),
+        & ((by_conductance > OPENING).fill_null(True) | (c.method == "ckd")),
         capacity_pct=100 * pl.when(c.rated_by_conductance).then(by_conductance).otherwise(OPENING),
         travel_pct=pl.coalesce(closed, pl.when(~c.rated_by_conductance).then(TRAVEL_PCT)),
     )

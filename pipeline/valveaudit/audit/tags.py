@@ -7,11 +7,12 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.frames import collect, derive, has, with_absent
+from valveaudit.physics.fittings import valve_cv
 
 # Of these a valve takes the first value that any of its rows has.
 _DESCRIPTION = (
     *("area", "service", "fluid", "style", "model", "valve_size", "rated_cv", "rangeability"),
-    *("source_file", "source_row", "limit_capacity_pct", "limit_travel_mismatch_points"),
+    *("source_file", "source_row", "margin", "limit_travel_mismatch_points"),
 )
 _SUMS = ("cases", "rejected_cases", "sized_cases", "unsized_cases")
 _LEAST = ("cv_required_min", "travel_min_pct")
@@ -22,8 +23,8 @@ _GREATEST = (
 
 
 def summarize(cases: pl.DataFrame) -> pl.DataFrame:
-    # A dropout says nothing about the valve.
-    counts = c.reading_state.ne_missing("dropout")
+    # Among many readings, a rejected one says nothing about the valve.
+    counts = c.usable | ~c.is_reading
     rows = derive(
         cases,
         status=pl.when(counts).then(c.status),
@@ -37,11 +38,23 @@ def summarize(cases: pl.DataFrame) -> pl.DataFrame:
         travel_max_pct=c.travel_pct,
         noise_max_dba=c.noise,
         velocity_max_m_s=c.velocity_valve,
-        cv_to_pass=c.cv_required.fill_null(c.cv_line),
+        cv_to_pass=_cv_to_pass(),
         demand=pl.when(c.no_solution).then(float("inf")).otherwise(c.cv_required),
         governing_case=c.case,
+        margin=100 / c.limit_capacity_pct,
     )
     return merge([rows[["tag", *_DESCRIPTION, *_SUMS, *_LEAST, *_GREATEST, "governing_case"]]])
+
+
+def _cv_to_pass() -> pl.Expr:
+    """The required Cv once a suitable trim is fitted."""
+    # On the rated basis the fittings' loss grows with the new trim: solve for that.
+    loss = ((c.cv_required / c.cv_line) ** 2 - 1) / c.basis_cv**2
+    refitted = valve_cv(c.cv_line, loss * (100 / c.limit_capacity_pct) ** 2)
+    by_method = pl.coalesce(pl.when(c.method == "iec").then(refitted), c.cv_required, c.cv_line)
+    return pl.max_horizontal(
+        by_method, pl.when((c.method != "iec") & (c.cv_iec > c.rated_cv)).then(c.cv_iec)
+    )
 
 
 def merge(parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
@@ -84,10 +97,3 @@ def per_tag(rows: pl.DataFrame, *aggregates: pl.Expr) -> pl.DataFrame:
     spanning = rows.filter(spans)
     reduced = grouped(spanning, spanning["tag"], c("_position").first())
     return rows.filter(~spans)[reduced.columns].merge_sorted(reduced, "_position").drop("_position")
-
-
-def merge_coverage(rows: pl.DataFrame) -> pl.DataFrame:
-    """For readings: a check was made if any reading had the data for it."""
-    return rows.group_by("tag").agg(
-        case=pl.lit(None, pl.String), usable=c.usable.any(), lacking=c.lacking.bitwise_and()
-    )

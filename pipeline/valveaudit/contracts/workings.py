@@ -54,6 +54,7 @@ STEPS = table(
     Column("sum_k", "Fitting losses ΣK"),
     Column("basis_cv", "Rated Cv at which the fittings count"),
     Column("ff", "Critical pressure ratio factor FF"),
+    Column("f_gamma", "Specific heat ratio factor Fγ"),
     Column("x", "Pressure drop ratio x used"),
     Column("cv_line", "Required Cv with no reducers"),
     Column("choke_dp", "Drop at which the flow chokes", unit="kPa"),

@@ -102,6 +102,10 @@ def dask_engine(scheduler: str | None) -> Iterator[DaskEngine]:
             "checkout, or use --engine local."
         ) from None
     with ExitStack() as stack:
+        # We report what matters; Dask would log tracebacks beside it.
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         target: Any = scheduler
         if scheduler is None:
             target = stack.enter_context(

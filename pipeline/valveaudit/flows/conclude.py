@@ -21,6 +21,8 @@ class Conclusion:
     exceptions: pl.DataFrame
     tags: pl.DataFrame
     waivers: dict[str, Any] | None
+    coverage: pl.DataFrame | None
+    """Which checks ran, if there is a history to compare with."""
 
 
 def conclude(plan: Plan, summary: Summary, duties: pl.DataFrame | None) -> Conclusion:
@@ -30,8 +32,11 @@ def conclude(plan: Plan, summary: Summary, duties: pl.DataFrame | None) -> Concl
     if plan.waivers is not None:
         exceptions, waivers = apply_waivers(plain_text(exceptions), plan.waivers, plan.as_of)
     tags = merge.tags_table(valves, exceptions, summary.candidates, plan.context)
+    coverage = summary.coverage
+    if plan.context.is_readings:
+        coverage = merge.duty_coverage(valves, plan.context.settings.readings)
     return Conclusion(
-        validate_output("exceptions", exceptions), validate_output("tags", tags), waivers
+        validate_output("exceptions", exceptions), validate_output("tags", tags), waivers, coverage
     )
 
 

@@ -52,8 +52,8 @@ def run(settings: Settings, progress: Progress = lambda done, total: None) -> di
         manifest = draft_manifest(plan, summary, conclusion, watch)
         _refuse_broken_export(manifest, conclusion.exceptions, plan, output, history)
         tables = {"exceptions": conclusion.exceptions, "tags": conclusion.tags}
-        if history and summary.coverage is not None:
-            tables |= _compared(tables, summary.coverage, history, plan, manifest)
+        if history and conclusion.coverage is not None:
+            tables |= _compared(tables, conclusion.coverage, history, plan, manifest)
         _publish(tables, manifest, plan, output, history)
     return manifest
 
@@ -141,7 +141,7 @@ def _refuse_broken_export(
     counts = manifest["counts"]
     tags_before = output.previous["counts"]["tags_with_rows"] if output.previous else None
     if history and history.dates:
-        day = history.before(plan.as_of)
+        day = history.before(plan.as_of) or (plan.as_of if plan.as_of in history.dates else None)
         tags_before = history.read("runs", day)["tags"][0] if day else None
     if reason := closed_gate(counts, tags_before, plan.context.settings.gates):
         raise InputError(
@@ -198,10 +198,8 @@ def _publish(
         write_reports(stored)
         names += [*FOR_PEOPLE, SUMMARY]
     if history:
-        history.switch(stored, plan.as_of)
+        history.switch(stored, plan.as_of, output.work.root)
     output.switch(names, manifest)
-    if history:
-        history.work.commit()
     output.work.commit()
     if history and settings.retention_days:
         # The run is published. A date that cannot be deleted tonight goes tomorrow.

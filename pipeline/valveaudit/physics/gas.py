@@ -15,7 +15,6 @@ from valveaudit.physics.symbols import N6, least, root
 
 MULTISTAGE_FACTOR = 0.74
 NEWTON_STEPS = 6
-F_GAMMA = c.gamma / 1.4
 
 
 def size(cases: pl.LazyFrame) -> pl.LazyFrame:
@@ -26,7 +25,7 @@ def size(cases: pl.LazyFrame) -> pl.LazyFrame:
         staging=staging,
         ratio=c.staging * c.dp / c.p1,
         load=c.mass_flow / (N6 * (c.p1 * c.density).sqrt()),
-        bare_limit=F_GAMMA * c.xt,
+        bare_limit=c.f_gamma * c.xt,
         bare_x=least(c.ratio, c.bare_limit),
         cv_line=c.load / ((1 - c.bare_x / (3 * c.bare_limit)) * c.bare_x.sqrt()),
     )
@@ -36,7 +35,7 @@ def size(cases: pl.LazyFrame) -> pl.LazyFrame:
         fp=piping_factor(c.factor_cv),
         flp=recovery_factor(c.factor_cv),
         xtp=drop_ratio_factor(c.factor_cv),
-        limit=F_GAMMA * c.xtp,
+        limit=c.f_gamma * c.xtp,
         x=least(c.ratio, c.limit),
         y=1 - c.x / (3 * c.limit),
         cv_required=c.load / (c.fp * c.y * c.x.sqrt()),

@@ -5,13 +5,12 @@ from polars import col as c
 
 from valveaudit.frames import collect, define
 from valveaudit.physics.fittings import drop_ratio_factor, piping_factor, recovery_factor
-from valveaudit.physics.gas import F_GAMMA
 from valveaudit.physics.liquid import VAPORIZING_DROP
 from valveaudit.physics.solver import lowest_sufficient_cv
 from valveaudit.physics.symbols import N6, least, root
 
 INPUTS = (
-    *("p1", "dp", "mass_flow", "vapor_fraction", "liquid_density", "vapor_density", "gamma"),
+    *("p1", "dp", "mass_flow", "vapor_fraction", "liquid_density", "vapor_density", "f_gamma"),
     *("vapor_pressure", "critical_pressure", "fl", "xt", "fitting_loss", "inlet_loss", "basis_cv"),
 )
 
@@ -41,10 +40,10 @@ def _at(cases: pl.LazyFrame) -> pl.LazyFrame:
         flp=recovery_factor(c.factor_cv),
         xtp=drop_ratio_factor(c.factor_cv),
         liquid_limit=(c.flp / c.fp) ** 2 * VAPORIZING_DROP,
-        gas_limit=F_GAMMA * c.xtp,
+        gas_limit=c.f_gamma * c.xtp,
         x=least(c.dp / c.p1, c.gas_limit),
         y=1 - c.x / (3 * c.gas_limit),
         cv_required=c.mass_flow / (N6 * c.fp) * (liquid + gas).sqrt(),
-        choke_dp=pl.min_horizontal(c.liquid_limit, c.gas_limit * c.p1),
+        choke_dp=pl.max_horizontal(c.liquid_limit, c.gas_limit * c.p1),
         choked=c.dp >= c.choke_dp,
     )

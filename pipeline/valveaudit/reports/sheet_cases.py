@@ -13,7 +13,20 @@ from valveaudit.reports.sheet import NOTHING, Line, Section, cell, lines_by_note
 _STEPS = {
     "Capacity": (
         *("method", "liquid_density", "vapor_density", "superheat", "inlet_ratio", "outlet_ratio"),
-        *("ki", "sum_k", "basis_cv", "fp", "flp", "xtp", "ff", "x", "y", "choke_dp", "choked"),
+        *(
+            "ki",
+            "sum_k",
+            "basis_cv",
+            "fp",
+            "flp",
+            "xtp",
+            "ff",
+            "f_gamma",
+            "x",
+            "y",
+            "choke_dp",
+            "choked",
+        ),
         *("reynolds", "fr", "cv_line", "cv_required", "kv_required", "cv_iec", "cv_deviation_pct"),
         *("cv_datasheet", "cv_datasheet_deviation_pct", "sonic_conductance_required"),
         *("effective_area_required_mm2", "capacity_pct", "travel_pct", "travel_measured_pct"),

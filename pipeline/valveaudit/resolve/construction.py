@@ -15,8 +15,8 @@ from valveaudit.properties import flanges, materials, tomoe_models
 from valveaudit.resolve.defaults import assume
 from valveaudit.resolve.piping import nominal_sizes
 
-# CKD's list is about corrosion. It would pass a rubber seal in liquid nitrogen.
-COLDEST_RATED = ZERO_CELSIUS - 60
+# CKD's list is about corrosion. It would pass a rubber seal in liquid nitrogen or flue gas.
+RATED_TEMPERATURES = (ZERO_CELSIUS - 60, ZERO_CELSIUS + 150)
 
 _MODEL = {
     "face_to_face_mm": NUMBER,
@@ -42,8 +42,10 @@ def add_construction(cases: pl.DataFrame) -> pl.DataFrame:
     parts = ["body_material", "seal_material"]
     cases = _look_up(cases, parts, ["fluid", *parts], _material, {"material_rating": TEXT})
     if has(cases, "material_rating"):
-        too_cold = (c.t1 < COLDEST_RATED) & c.material_rating.is_in(["usable", "conditional"])
-        rating = pl.when(too_cold).then(pl.lit("unknown")).otherwise(c.material_rating)
+        extreme = ~c.t1.is_between(*RATED_TEMPERATURES) & c.material_rating.is_in(
+            ["usable", "conditional"]
+        )
+        rating = pl.when(extreme).then(pl.lit("unknown")).otherwise(c.material_rating)
         cases = cases.with_columns(material_rating=rating)
     if has(cases, "leakage_class"):
         by_port = c.leakage_class.is_in(["V", "VI"])

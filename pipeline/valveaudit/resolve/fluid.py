@@ -4,6 +4,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER
+from valveaudit.contracts.display import PSI
 from valveaudit.frames import branch, collect, derive, floats, from_arrays
 from valveaudit.physics.symbols import (
     AIR_MOLAR_MASS,
@@ -22,6 +23,9 @@ from valveaudit.resolve.phase import HAS_OWN_GAS, IS_NAMED, SATURATION_BAND
 
 AMBIENT = 293.15  # K
 DEFAULT_GAMMA = 1.4
+# A dense fluid's exponent falls as it expands. At its inlet value, it would never choke.
+MAX_TABLE_GAMMA = 5 / 3
+LEAN_GAS = 18  # kg/kmol: in a richer natural gas, z depends on more than the gravity
 HEAVY_GAS = 60  # kg/kmol: refrigerants have the constants of lighter hydrocarbons, but not their z
 IDEAL_GAS_BELOW = 700  # kPa: the Masoneilan handbook ignores z below 7 bar
 
@@ -36,7 +40,8 @@ _FROM_TABLES = dict.fromkeys(
 HAS_GAS = COMPRESSIBLE | TWO_PHASE
 HAS_LIQUID = LIQUID | TWO_PHASE
 ACTUAL_DENSITY = pl.when(c.density_kind == "actual").then(c.density)
-WET_STEAM = c.is_water & TWO_PHASE & ~c.clearly_liquid
+_FOREIGN_GAS = ((c.molar_mass / steam.MOLAR_MASS - 1).abs() > 0.05).fill_null(False)
+WET_STEAM = c.is_water & TWO_PHASE & ~c.clearly_liquid & ~(_FOREIGN_GAS & c.typed_t1.is_null())
 
 
 def add_fluid(cases: pl.DataFrame) -> pl.DataFrame:
@@ -50,6 +55,7 @@ def add_fluid(cases: pl.DataFrame) -> pl.DataFrame:
         (IS_NAMED & GAS, _table_gas),
         adds=_FROM_TABLES,
     )
+    cases = _add_natural_gas_constants(cases)
     own_constants = c.critical_pressure.is_not_null() & c.critical_temperature.is_not_null()
     cases = branch(
         cases,
@@ -73,7 +79,7 @@ def _add_temperature(cases: pl.DataFrame) -> pl.DataFrame:
         own_vapor=WET_STEAM | (~HAS_OWN_GAS & ~c.is_water),
         saturated=(subcritical & saturated & ~(c.clearly_liquid & TWO_PHASE)).fill_null(False),
         guessed_t1=(c.t1.is_null() & ~c.saturated & ~density_given & ~STEAM).fill_null(False),
-        assumed_t1=c.guessed_t1 | (c.saturated & ~WET_STEAM),
+        assumed_t1=c.guessed_t1 | c.saturated,
         t1=pl.when(c.saturated)
         .then(c.boiling_point)
         .when(c.guessed_t1)
@@ -81,6 +87,18 @@ def _add_temperature(cases: pl.DataFrame) -> pl.DataFrame:
         .otherwise(c.t1),
         superheat=pl.when(STEAM & subcritical).then(c.t1 - c.boiling_point),
         superheated=(c.superheat > SATURATION_BAND).fill_null(True),
+    )
+
+
+def _add_natural_gas_constants(cases: pl.DataFrame) -> pl.DataFrame:
+    """Standing's pseudo-critical constants, where the row's gravity replaces the table's."""
+    if not cases["typical_fluid"].any():
+        return cases
+    gravity = (c.molar_mass / AIR_MOLAR_MASS).fill_null(c.specific_gravity)
+    g = pl.when(GAS & (c.fluid_key == "natural gas")).then(gravity)
+    return cases.with_columns(
+        c.critical_pressure.fill_null((677 + 15 * g - 37.5 * g**2) * PSI),
+        c.critical_temperature.fill_null((168 + 325 * g - 12.5 * g**2) / 1.8),
     )
 
 
@@ -135,9 +153,11 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
         .then(c.vapor_density)
     )
     unknown_z = c.z.is_null() & c.gas_density.is_null()
+    rich_mixture = c.typical_fluid & (c.molar_mass > LEAN_GAS)
+    unlike_its_constants = rich_mixture | (c.molar_mass > HEAVY_GAS)
     doubtful = (
         pl.when(c.reduced_z_holds.is_not_null())
-        .then(~c.reduced_z_holds | ((c.molar_mass > HEAVY_GAS) & ((c.reduced_z - 1).abs() > 0.05)))
+        .then(~c.reduced_z_holds | (unlike_its_constants & ((c.reduced_z - 1).abs() > 0.05)))
         .when(c.table_z.is_not_null())
         .then(c.estimated)
         .otherwise(c.p1 > IDEAL_GAS_BELOW)
@@ -152,6 +172,7 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
         implied_z=c.molar_mass / (molar_volume * c.gas_density),
         doubtful_z=(HAS_GAS & unknown_z & doubtful).fill_null(False),
         z=pl.when(HAS_GAS).then(pl.coalesce(c.z, c.implied_z, c.reduced_z, c.table_z)),
+        gamma_cap=pl.when(c.gamma.is_null()).then(MAX_TABLE_GAMMA),
         gamma=pl.when(HAS_GAS).then(c.gamma.fill_null(c.table_gamma)),
     )
     # Outside the steam tables there is no default: steam is far from an ideal gas.
@@ -159,8 +180,9 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
     needs_z = c.gas_density.is_null() | (c.flow_kind == "molar")
     cases = derive(
         cases,
-        **assume("z", pl.when(takes_defaults).then(1.0), needs_z),
+        **assume("z", pl.when(takes_defaults & c.t1.is_not_null()).then(1.0), needs_z),
         **assume("gamma", pl.when(takes_defaults).then(DEFAULT_GAMMA)),
+        f_gamma=pl.when(c.gamma > c.gamma_cap).then(c.gamma_cap).otherwise(c.gamma) / 1.4,
         molar_mass=c.molar_mass.fill_null(c.gas_density * c.z * molar_volume),
     )
     return derive(cases, gas_density=c.gas_density.fill_null(c.molar_mass / (c.z * molar_volume)))

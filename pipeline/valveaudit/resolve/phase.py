@@ -1,5 +1,6 @@
 """Which fluid a row holds, in which phase, and whether that phase can exist."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,13 @@ SATURATION_BAND = 2.0  # K: a typed temperature this near the boiling point mean
 VAPOR_PRESSURE_BAND = 1.05  # about as much, for a vapour pressure given in the row
 PERMANENT_GAS = 250.0  # K: with a critical temperature below this, a gas unless told otherwise
 
+# With the phase `steam`, a name such as "40# process steam" is water, but "Dowtherm" is not.
+_STEAM_WORD = re.compile(r"steam|\bstm\b|蒸気", re.IGNORECASE)
+_VISCOUS_WORD = re.compile(r"\boil\b|glyc|sugar|lubricant|creosote")
+
 _NAMED = {
+    "may_be_steam": FLAG,
+    "may_be_viscous": FLAG,
     "fluid_index": pl.Int32(),
     "fluid_key": TEXT,
     "is_water": FLAG,
@@ -44,7 +51,9 @@ def add_phase(cases: pl.DataFrame) -> pl.DataFrame:
     cases = derive(
         cases,
         stated_phase=c.phase.cast(PHASE),
-        is_water=c.is_water.fill_null((c.stated_phase == "steam").fill_null(False)),
+        is_water=c.is_water.fill_null((c.stated_phase == "steam") & c.may_be_steam).fill_null(
+            False
+        ),
         typical_fluid=c.typical_fluid.fill_null(False),
     )
     cases = branch(
@@ -58,11 +67,13 @@ def add_phase(cases: pl.DataFrame) -> pl.DataFrame:
     ).pipe(derive, phase=_steam_is_water(), phase_mismatch=_mismatch())
 
 
-def _named(name: str | None) -> tuple[Any, ...] | None:
+def _named(name: str | None) -> tuple[Any, ...]:
     fluid = identify(name) if name else None
     if fluid is None:
-        return None
+        may_be_steam = name is None or bool(_STEAM_WORD.search(name))
+        return (may_be_steam, False, *[None] * (len(_NAMED) - 2))
     return (
+        *(False, bool(_VISCOUS_WORD.search(fluid.key))),
         *(fluid.index, fluid.key, fluid.key == "water", fluid.phase, fluid.saturated),
         *(fluid.typical, fluid.molar_mass, fluid.critical_pressure, fluid.critical_temperature),
     )

@@ -18,7 +18,7 @@ _VACUUM_LIMIT = (
     .when(_CELSIUS.is_between(80, 100))
     .then(c.vacuum_to_100)
 )
-_IN_VACUUM_TABLE = c.usable & UNDER_VACUUM & c.vacuum_to_50.is_not_null()
+_IN_VACUUM_TABLE = c.usable & UNDER_VACUUM & c.vacuum_to_50.is_not_null() & c.t1.is_not_null()
 _STAGE = c.cavitation_regime.to_physical()
 _UNSUITABLE = (c.unsuitable_from <= _STAGE).fill_null(False)
 # A closed valve holds at least the drop that it works with.

@@ -42,6 +42,9 @@ CHECKS = {
     "noise": Check(c.noise.is_null(), ("NOISE",), True),
     "temperature": Check(c.guessed_t1, ("PHASE_MISMATCH",), True),
     "viscosity": Check(c.assumed_viscosity, ("NON_TURBULENT",)),
+    "viscous_flow": Check(
+        c.assumed_viscosity & c.may_be_viscous, ("UNDERSIZED", "LOW_MARGIN"), True
+    ),
     "catalog": Check(c.curve.is_null(), (), asked_for=c.has_catalog & c.model.is_not_null()),
     "line_size": Check(
         ~(c.inlet_given | c.outlet_given) | c.valve_size.is_null(),
@@ -64,7 +67,7 @@ CHECKS = {
         asked_for=c.shutoff_dp.is_not_null() | c.max_shutoff_dp.is_not_null(),
     ),
     "body_rating": Check(c.max_pressure.is_null(), ("BODY_RATING",), asked_for=pl.lit(False)),
-    "vacuum": Check(c.vacuum_to_50.is_null(), ("VACUUM",), asked_for=UNDER_VACUUM),
+    "vacuum": Check(c.vacuum_to_50.is_null() | c.t1.is_null(), ("VACUUM",), asked_for=UNDER_VACUUM),
     "model": Check(
         ~c.has_verdicts.fill_null(False),
         ("MODEL_UNSUITABLE",),

@@ -7,7 +7,16 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import Column
-from valveaudit.physics.symbols import GAS, KV_PER_CV, LIQUID, STEAM, TWO_PHASE
+from valveaudit.physics.symbols import (
+    GAS,
+    GAS_CONSTANT,
+    GAS_GRAVITY,
+    KV_PER_CV,
+    LIQUID,
+    LIQUID_GRAVITY,
+    STEAM,
+    TWO_PHASE,
+)
 from valveaudit.properties.fluid_names import nearest_names
 
 MISSING = "is missing"
@@ -53,14 +62,21 @@ def _fluid_lacks(when: pl.Expr, column: str, what: str) -> tuple[Fault, Fault]:
 
 _NO_GAS_DATA = GAS & (c.density.is_null() | (c.molar_mass.is_null() & (c.flow_kind == "molar")))
 _UNLIKELY_Z = (c.implied_z < 0.1) | (c.implied_z > 1.5 + c.p1 / 20_000)
+_UNLIKELY_T1 = c.t1.is_null() & (c.p1 * c.molar_mass / (GAS_CONSTANT * c.density) > 1500)
 _SCHEDULE_REMEDY = "Use a schedule that exists in this size, or give the bore and pipe_wall."
 
 FAULTS = (
     Fault("tag", c.tag.is_null(), MISSING, "Give the valve's tag."),
     Fault("timestamp", c.is_reading & c.timestamp.is_null(), MISSING, "Give the reading's time."),
     Fault(
+        "timestamp",
+        c.repeated & c.is_reading & c.timestamp.is_not_null(),
+        "is repeated for this tag",
+        "Remove the overlap between the exports.",
+    ),
+    Fault(
         "tag",
-        c.repeated,
+        c.repeated & ~c.is_reading,
         "is repeated with the same case and time",
         "Keep one of the rows, or give each its own case name.",
     ),
@@ -107,7 +123,11 @@ FAULTS = (
     ),
     Fault(
         "t1",
-        c.has_flow & ((STEAM & c.t1.is_null()) | (TWO_PHASE & c.guessed_t1)),
+        c.has_flow
+        & (
+            (STEAM & c.t1.is_null())
+            | (TWO_PHASE & (c.guessed_t1 | (c.t1.is_null() & c.vapor_density.is_null())))
+        ),
         MISSING,
         "Give the inlet temperature; it does not follow from p1 here.",
         ("p1",),
@@ -167,7 +187,8 @@ FAULTS = (
     ),
     Fault(
         "density",
-        GAS & _UNLIKELY_Z,
+        (GAS & (_UNLIKELY_Z | _UNLIKELY_T1))
+        | (STEAM & ~(c.implied_z / c.table_z).is_between(1 / 3, 3)),
         "is impossible for this gas at p1 and t1",
         "Give the density at the inlet, not at standard conditions; or leave it blank.",
     ),
@@ -176,6 +197,15 @@ FAULTS = (
         GAS & (c.specific_gravity > 11),
         "is too high for a gas",
         "If it is the molar mass, put it under molar_mass.",
+    ),
+    Fault(
+        "specific_gravity",
+        # A gravity is often for 15 °C where the density is for t1, so these may well differ.
+        (LIQUID & ~(LIQUID_GRAVITY / c.specific_gravity).is_between(0.6, 1.25))
+        | (GAS & ~(GAS_GRAVITY / c.specific_gravity).is_between(0.9, 1.1)),
+        "contradicts the density or molar_mass",
+        "Correct one of the two, or leave it blank.",
+        ("density",),
     ),
     Fault(
         "rated_kv",
@@ -213,7 +243,7 @@ _LIKELY_CAUSES = {
     "p1": _ABSOLUTE,
     "p2": _ABSOLUTE,
     "vapor_pressure": "Without a gauge unit it is read as absolute.",
-    "t1": "Check the unit: below zero it cannot be in K.",
+    "t1": "Check the unit, and whether it is a sentinel value.",
     "specific_gravity": "A value such as 998 is a density in kg/m3, and belongs under density.",
     "molar_mass": "A value below 1 is in kg/mol, or a specific gravity.",
     "rangeability": "Give 50 for 50:1.",

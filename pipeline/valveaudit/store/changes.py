@@ -49,7 +49,7 @@ def compare(
     )
     moved = now.with_columns(change=_movement(), last_seen=as_of).drop_nulls("change")
     gone = before.join(exceptions, on=KEY, how="anti", nulls_equal=True, maintain_order="left")
-    parts = [moved, _fate(gone, exceptions, tags, coverage, as_of)]
+    parts = [moved, _fate(_with_lost_cases(gone, tags, history), exceptions, tags, coverage, as_of)]
     if day:
         parts += _tag_changes(history.read("tags", day), tags)
     changes = pl.concat(with_absent(part, dtypes(CHANGES)).select(*CHANGES) for part in parts)
@@ -90,6 +90,23 @@ def _movement() -> pl.Expr:
         .when(trend < 0)
         .then(pl.lit("better"))
     )
+
+
+def _with_lost_cases(gone: pl.DataFrame, tags: pl.DataFrame, history: History) -> pl.DataFrame:
+    """Whether the valve has fewer cases than when the finding was seen. Readings have no cases."""
+    days = [day for day in gone["last_seen"].unique() if day in history.dates]
+    counts = [
+        history.read("tags", day).filter(c.hours.is_null()).select("tag", "cases", last_seen=day)
+        for day in days
+    ]
+    if not counts:
+        return gone.with_columns(lost_cases=False)
+    lost = (
+        pl.concat(counts)
+        .join(tags, on="tag")
+        .select("tag", "last_seen", lost_cases=c.cases_right < c.cases)
+    )
+    return gone.join(lost, on=["tag", "last_seen"], how="left", maintain_order="left")
 
 
 def _fate(
@@ -134,10 +151,12 @@ def _fate(
         .then(c.usable | c.tag.is_null())
         .otherwise((c.lacking & mask) == 0)
     )
+    # Without a name of its own, a case cannot be told from the one that took its place.
+    may_be_dropped = c.lost_cases & c.case.str.contains(r"^\d+$").fill_null(True)
     change = (
         pl.when(c.severity.is_not_null())
         .then(pl.lit("worse"))
-        .when(verified)
+        .when(verified & ~may_be_dropped.fill_null(False))
         .then(pl.lit("resolved"))
         .otherwise(pl.lit("unverified"))
     )

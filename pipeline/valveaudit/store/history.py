@@ -1,5 +1,6 @@
 """The history: for each table a folder of Parquet, partitioned by `run_date`."""
 
+import shutil
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -10,8 +11,8 @@ import polars as pl
 from valveaudit.contracts.column import dtypes
 from valveaudit.contracts.outputs import RESULTS, RUNS
 from valveaudit.errors import SettingsError
-from valveaudit.store.stored import StoredRun, require_known_format
-from valveaudit.store.transaction import Transaction, duplicate, make_durable
+from valveaudit.store.stored import MANIFEST, StoredRun, require_known_format
+from valveaudit.store.transaction import Leader, Transaction, make_durable
 from valveaudit.store.writers import FORMAT_KEY, write_parquet
 
 # A date counts once `runs` has it, so that table is written last and deleted first.
@@ -51,7 +52,7 @@ class History:
                 "table of the history."
             ) from None
 
-    def switch(self, run: StoredRun, day: date) -> None:
+    def switch(self, run: StoredRun, day: date, out: Path) -> None:
         names = [_name(table, day) for table in TABLES]
         for name in names:
             if (path := self.work.root / name).exists() and not _is_ours(path):
@@ -65,10 +66,11 @@ class History:
         for name in names:
             if self.work.staged(name).exists():
                 make_durable(self.work.staged(name))
-        self.work.switch(names)
+        self.work.switch(names, Leader(str(out / MANIFEST), run.manifest["run_id"]))
 
     def prune(self, day: date, retention_days: int) -> None:
         """Keep `retention_days` dates up to `day`, and the one that `day` is compared with."""
+        day = min(day, date.today())  # a mistyped year must not empty the history
         oldest = min(day - timedelta(retention_days - 1), self.before(day) or day)
         for table in reversed(TABLES):
             for old in self._dates(table):
@@ -90,7 +92,8 @@ def _stage(run: StoredRun, table: str, path: Path) -> None:
     """Carried columns differ from night to night, so the history leaves them out."""
     rows = run.scan(table)
     if table != "results" or rows.collect_schema().names() == list(RESULTS):
-        duplicate(run.locate(f"{table}.parquet"), path)
+        # A copy and no link, so that editing the output cannot rewrite the history
+        shutil.copyfile(run.locate(f"{table}.parquet"), path)
         return
     write_parquet(path, table, rows.select(*RESULTS))
 

@@ -14,14 +14,29 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
 from valveaudit.errors import RunError
 
 WORK = ".valveaudit-work"
+JOURNAL = "journal.json"
 LOCK = ".valveaudit.lock"
 RETRY_SECONDS = (0.1, 0.4, 1.5)  # a virus scanner or a dashboard may hold a file for a moment
+
+
+class Leader(NamedTuple):
+    """Another folder's switch, with whose commit this one stands or falls."""
+
+    witness: str
+    """A file in that folder, which holds `text` once it has switched."""
+    text: str
+
+    def has_committed(self) -> bool:
+        path = Path(self.witness)
+        settled = path.is_file() and not (path.parent / WORK / JOURNAL).exists()
+        return settled and self.text in path.read_text(encoding="utf-8")
 
 
 class Transaction:
@@ -29,7 +44,7 @@ class Transaction:
         self.root = root
         self.work = root / WORK
         self.scratch = self.work / "scratch"
-        self._journal = self.work / "journal.json"
+        self._journal = self.work / JOURNAL
         self._current = self.work / "current"
 
     def staged(self, name: str) -> Path:
@@ -44,13 +59,13 @@ class Transaction:
         for folder in ("new", "old", "scratch"):
             (self.work / folder).mkdir(parents=True)
 
-    def switch(self, names: Sequence[str]) -> None:
+    def switch(self, names: Sequence[str], follows: Leader | None = None) -> None:
         """Make each name, in order, what is staged for it, or absent if nothing is."""
         for name in names:
             if (self.root / name).exists():
                 duplicate(self.root / name, self._held("old", name))
         draft = self._journal.with_suffix(".part")
-        draft.write_text(json.dumps(list(names)), encoding="utf-8")
+        draft.write_text(json.dumps({"names": list(names), "follows": follows}), encoding="utf-8")
         make_durable(draft)
         draft.replace(self._journal)
         for name in names:
@@ -67,7 +82,9 @@ class Transaction:
     def close(self) -> None:
         """Undo a switch that was not committed, ours or a dead run's, and clear the debris."""
         if self._journal.exists():
-            self._turn_to("old", json.loads(self._journal.read_text(encoding="utf-8")))
+            journal = json.loads(self._journal.read_text(encoding="utf-8"))
+            if not (journal["follows"] and Leader(*journal["follows"]).has_committed()):
+                self._turn_to("old", journal["names"])
             self._journal.unlink()
         if self.work.exists():
             shutil.rmtree(self.work)
