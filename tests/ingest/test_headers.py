@@ -68,7 +68,8 @@ def test_a_header_that_could_mislead_is_not_ours(header):
 def test_no_alias_is_claimed_by_two_columns(kind):
     reader = HeaderReader(kind, {})
     for name, column in kind.columns.items():
-        assert {reader.meaning(alias).column for alias in (name, *column.aliases)} == {name}
+        headers = [alias + " [kPa]" * (alias == "pv") for alias in (name, *column.aliases)]
+        assert {reader.meaning(header).column for header in headers} == {name}
 
 
 def test_two_columns_with_one_meaning_are_refused_until_one_is_ignored(tmp_path):

@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from ingest.reading import opened, saved
+from ingest.reading import opened, saved, workbook
 from valveaudit.ingest import UnusableTableError
 from valveaudit.reports.check import print_check, print_unusable
 
@@ -43,3 +43,17 @@ def test_a_refused_table_still_shows_what_was_understood(tmp_path, capsys):
     shown = " ".join(capsys.readouterr().out.split())
     assert "Tag No. tag" in shown
     assert "'Inlet Presure' may mean p1" in shown
+
+
+def test_check_shows_whole_headers_and_the_sheets_passed_over(tmp_path, capsys):
+    rows = [
+        [None, "Process data", None, None, "Tracing"],
+        ["Tag", "Flow (t/h)", "P1 (bara)", "dP (bar)", "Temp (C)"],
+        ["A", 1, 5, 1, 140],
+    ]
+    source = opened(workbook(tmp_path / "a.xlsx", Cover=[["Valve list"]], Valves=rows))
+    print_check([source], pl.DataFrame(), rows=1, rejected=0)
+    shown = " ".join(capsys.readouterr().out.split())
+    assert "Process data › P1 (bara) p1" in shown
+    assert "Tracing Temp (C) carried" in shown
+    assert "a.xlsx: Cover." in shown

@@ -31,14 +31,18 @@ def positions_for(layout: Layout, columns: Sequence[str]) -> list[int]:
     ]
 
 
-def arrange(cells: pl.DataFrame, layout: Layout, columns: Sequence[str]) -> Arranged:
+def arrange(
+    cells: pl.DataFrame, layout: Layout, columns: Sequence[str], decimal: str | None
+) -> Arranged:
     if layout.is_rejects:
         cells = cells.with_columns(pl.col(pl.String).str.replace(_ESCAPED, "${1}"))
     if not layout.cases:
         return Arranged(cells, {name: _typed(cells, layout, name, None) for name in columns})
     order = _case_rows(cells, layout)
     typed = {
-        name: Typed(order["case"]) if name == "case" else _stacked(cells, layout, name, order)
+        name: Typed(order["case"])
+        if name == "case"
+        else _stacked(cells, layout, name, order, decimal)
         for name in columns
     }
     return Arranged(cells[order["row"]], typed)
@@ -79,14 +83,16 @@ def _case_rows(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     )
 
 
-def _stacked(cells: pl.DataFrame, layout: Layout, column: str, order: pl.DataFrame) -> Typed:
+def _stacked(
+    cells: pl.DataFrame, layout: Layout, column: str, order: pl.DataFrame, decimal: str | None
+) -> Typed:
     parts = [_typed(cells, layout, column, case) for case in layout.cases]
 
     def stack(series: list[pl.Series]) -> pl.Series:
         frames = [each.to_frame("cell") for each in series]
         if len({each.dtype for each in series}) > 1:
             numeric = all(s.dtype.is_numeric() or s.null_count() == s.len() for s in series)
-            same = [s.cast(pl.Float64) if numeric else as_text(s) for s in series]
+            same = [s.cast(pl.Float64) if numeric else _as_typed(s, decimal) for s in series]
             frames = [each.to_frame("cell") for each in same]
         return pl.concat(frames).to_series().gather(order["stacked"])
 
@@ -96,6 +102,12 @@ def _stacked(cells: pl.DataFrame, layout: Layout, column: str, order: pl.DataFra
         return Typed(values, None, parts[0].header_unit)
     units = [unit_texts(part._replace(header_unit=None) if same_header else part) for part in parts]
     return Typed(values, stack(units), parts[0].header_unit if same_header else None)
+
+
+def _as_typed(cells: pl.Series, decimal: str | None) -> pl.Series:
+    """Stored numbers that join typed ones take their decimal mark."""
+    text = as_text(cells)
+    return text.str.replace(".", decimal or ".", literal=True) if cells.dtype.is_numeric() else text
 
 
 def unit_texts(typed: Typed) -> pl.Series:

@@ -3,6 +3,7 @@
 A frame of cells names its columns by position ("0", "1", ...) and has `source_row`.
 """
 
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,10 @@ SURPLUS = "surplus_cells"
 
 SAMPLE_ROWS = 500
 _WINDOW_ROWS = 100_000
+_PERIODS = {
+    **{"Y-DEC": ("y", "%Y"), "Q-DEC": ("q", "%YQ%q"), "M": ("mo", "%Y-%m"), "D": ("d", "%F")},
+    **{"h": ("h", "%F %R"), "min": ("m", "%F %R"), "s": ("s", "%F %T")},
+}
 FAULTS = pl.Schema(
     {"row": pl.UInt32(), "column": pl.String(), "problem": pl.String(), "remedy": pl.String()}
 )
@@ -79,6 +84,8 @@ class Contents:
     """The decimal mark that the format implies when the cells give no evidence."""
     decimal: str | None = None
     """The decimal mark, where the format has settled it already."""
+    groups: Sequence[str] = ()
+    """For each column, what stands above its header and was not read."""
 
     def windows(self, positions: Sequence[int]) -> Iterator[pl.DataFrame]:
         """All rows in growing portions, for a search that mostly ends in the first."""
@@ -113,6 +120,8 @@ def as_text(cells: pl.Series) -> pl.Series:
     dtype = cells.dtype
     if dtype == pl.String:
         return cells
+    if isinstance(dtype, pl.Extension):
+        return _extension_text(cells.ext.storage(), dtype).alias(cells.name)
     if dtype.is_float():
         return cells.cast(pl.String).str.strip_suffix(".0")
     if dtype == pl.Duration:
@@ -127,6 +136,18 @@ def as_text(cells: pl.Series) -> pl.Series:
         text = wrapped.str.strip_prefix('{"v":').str.strip_suffix("}")
         return text.set(cells.is_null(), None)
     return cells.cast(pl.String)
+
+
+def _extension_text(stored: pl.Series, dtype: pl.Extension) -> pl.Series:
+    """pandas stores a period as a count of its steps since 1970."""
+    if dtype.ext_name() != "pandas.period":
+        return as_text(stored)
+    frequency = json.loads(dtype.ext_metadata() or "{}").get("freq", "")
+    if frequency not in _PERIODS:
+        return as_text(stored) + f" (period {frequency})"
+    step, spelling = _PERIODS[frequency]
+    start = pl.datetime(1970, 1, 1).dt.offset_by(pl.lit(as_text(stored) + step))
+    return pl.select(start.dt.to_string(spelling)).to_series()
 
 
 def faults_of(answers: Sequence[object], positions: pl.Series) -> list[Fault]:

@@ -10,7 +10,7 @@ from valveaudit.contracts.column import KINDS, NUMBER, TEXT, Column
 from valveaudit.distinct import distinct, positions_in, repeated
 from valveaudit.ingest.cells import Fault, Problem, as_text, faults_of
 from valveaudit.ingest.numbers import NOT_FINITE, Numbers, read_numbers
-from valveaudit.ingest.sizes import read_sizes
+from valveaudit.ingest.sizes import QUANTITIES, read_sizes
 from valveaudit.ingest.times import read_times
 from valveaudit.ingest.unit_tables import Unit
 from valveaudit.ingest.units import NO_REFERENCE, Atmosphere, no_unit, resolve_unit
@@ -52,8 +52,9 @@ class Converter:
         if column.dtype != NUMBER:
             zone, short_years = self.options.timezone, self.options.date_order is not None
             return Converted(*read_times(cells, column.dtype, self.date_order, zone, short_years))
-        is_size = column.quantity in ("nominal_size", "length")
-        numbers = (read_sizes if is_size else read_numbers)(cells, self.decimal)
+        # The settings' spellings may have turned stored numbers into text.
+        decimal = "." if typed.cells.dtype.is_numeric() else self.decimal
+        numbers = (read_sizes if column.quantity in QUANTITIES else read_numbers)(cells, decimal)
         return self._in_base_unit(numbers, typed, column)
 
     def default_unit(self, column: Column, header_unit: str | None) -> Unit | Problem:

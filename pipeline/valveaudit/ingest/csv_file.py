@@ -117,7 +117,9 @@ def open_csv(path: Path, options: Input, headers: HeaderReader) -> tuple[Layout,
             facts["filled_tags"] = filled[1]
             sample, body = filled[0], HeldRows(filled[0])
     usual = "." if dialect.separator == "," else None
-    contents = Contents(body, sample.head(SAMPLE_ROWS), facts, dict(sorter.counts), usual)
+    contents = Contents(
+        body, sample.head(SAMPLE_ROWS), facts, dict(sorter.counts), usual, groups=header.groups
+    )
     return lay_out(texts, headers, empty), contents
 
 

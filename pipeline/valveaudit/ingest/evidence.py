@@ -1,12 +1,12 @@
 """The decimal mark and the order of day and month, as a file's own cells show them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 import polars as pl
 
 from valveaudit.contracts.column import DATE, NUMBER, TIME
-from valveaudit.ingest import numbers, times
+from valveaudit.ingest import numbers, sizes, times
 from valveaudit.ingest.cells import ROW, SURPLUS, Contents
 from valveaudit.ingest.layout import Field, Layout
 from valveaudit.ingest.requirements import Objection, place
@@ -34,7 +34,9 @@ class _Votes:
 def decimal_mark(contents: Contents, layout: Layout) -> str | Objection | None:
     """None if the file shows no one mark, and no cell needs it."""
     fields = _text_fields(contents, layout, (NUMBER,))
-    votes = _count(contents, fields, "[.,．，]", _number_readings)
+    # A size is a name: people write 1.5" even where they write 9,5 bar.
+    names = [f.key for f in fields if layout.kind.columns[f.column].quantity in sizes.QUANTITIES]
+    votes = _count(contents, fields, "[.,．，]", _number_readings, without_vote=names)
     usual = contents.usual_decimal
     # A file of rejected rows may hold rows of several files, each with its own mark.
     mixed = layout.is_rejects and votes.second > 0
@@ -84,11 +86,13 @@ def _count(
     fields: list[Field],
     pattern: str,
     read: Callable[[pl.Series], pl.DataFrame],
+    without_vote: Collection[str] = (),
 ) -> _Votes:
     """Read on until the evidence is enough, so that a file which shows it early costs little."""
     votes = _Votes()
     by_key = {field.key: field for field in fields}
     first, second, doubtful = pl.col("first"), pl.col("second"), pl.col("doubtful")
+    has_vote = ~pl.col("variable").is_in(pl.Series(list(without_vote), dtype=pl.String).implode())
     for window in contents.windows([field.position for field in fields]) if fields else ():
         aligned = window.filter(pl.col(SURPLUS) == 0) if SURPLUS in window else window
         cells = (
@@ -96,7 +100,7 @@ def _count(
             .unpivot(index=ROW)
             .filter(pl.col("value").str.contains(pattern))
             .group_by("value", maintain_order=True)
-            .agg(pl.col(ROW, "variable").first(), pl.len())
+            .agg(pl.col(ROW, "variable").first(), len=has_vote.sum())
         )
         cells = cells.hstack(read(cells["value"]))
         sure = cells.filter(~doubtful)

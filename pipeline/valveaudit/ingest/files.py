@@ -8,7 +8,9 @@ from pathlib import Path
 
 from valveaudit.errors import InputError
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".xlsx", ".xlsm")
+# Found only to be refused by name, since their valves would otherwise go missing.
+_UNREADABLE = (".xls", ".xlsb", ".ods", ".fods", ".numbers")
 # Lock files of Excel, and the markers and unfinished parts that Spark leaves.
 _PASSED_OVER = (".", "~$", "_SUCCESS", "_temporary")
 _GLANCE_BYTES = 1 << 16
@@ -64,7 +66,7 @@ def _walk(folder: Path, excluded: list[Path]) -> Iterator[Path]:
 
 def _is_table(path: Path) -> bool:
     if path.suffix.lower() != ".txt" or not (path.is_file() and os.access(path, os.R_OK)):
-        return path.suffix.lower() in SUFFIXES
+        return path.suffix.lower() in (*SUFFIXES, *_UNREADABLE)
     # Excel saves tables as .txt, and people save notes so.
     with path.open("rb") as file:
         lines = file.read(_GLANCE_BYTES).splitlines()

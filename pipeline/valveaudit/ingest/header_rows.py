@@ -4,6 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from valveaudit.contracts.column import NUMBER
+from valveaudit.ingest.header_groups import (
+    adds_nothing,
+    changes_meaning,
+    is_design_case,
+    is_title,
+    without_filler,
+)
 from valveaudit.ingest.headers import (
     IGNORE,
     OTHER_SUBJECT,
@@ -20,6 +28,7 @@ Row = Sequence[str]
 _CONVINCING = 4
 _MOST_ROWS_BELOW = 4
 _NUMERIC = re.compile(r"[+-]?[0-9.,]*[0-9]([eE][+-]?[0-9]+)?( .*)?")
+_FOOTNOTE = re.compile(r"\(?(note|注|※) ?\d\)?", re.IGNORECASE)
 
 
 class Header(NamedTuple):
@@ -29,6 +38,8 @@ class Header(NamedTuple):
     """Index of the first row after it."""
     texts: list[str]
     score: int
+    groups: Sequence[str] = ()
+    """For each column, what stands above it and was not read."""
 
 
 def find_header(rows: Sequence[Row], reader: HeaderReader) -> Header | None:
@@ -43,7 +54,36 @@ def find_header(rows: Sequence[Row], reader: HeaderReader) -> Header | None:
             best = header
         if best.score >= _CONVINCING and _has_required(best, reader):
             break
-    return best
+    return best and _with_row_above(best, rows, reader)
+
+
+def _with_row_above(header: Header, rows: Sequence[Row], reader: HeaderReader) -> Header:
+    """A row that names no column may still change what the columns below it mean."""
+    top = header.first
+    if top and not is_title(rows[top - 1], header.texts):
+        top -= 1
+        above = _without_design_case(rows[top], header, reader)
+        block = [above, *rows[header.first : header.end]]
+        taller = _flattened(block, 0, len(block), reader)._replace(first=top, end=header.end)
+        pairs = zip(header.texts, taller.texts, strict=False)
+        if any(reader.meaning(own) != reader.meaning(whole) for own, whole in pairs):
+            header = taller
+    columns = zip(header.texts, _spread(_block(rows, top, header.end)), strict=False)
+    return header._replace(groups=[_unread(parts, text) for text, parts in columns])
+
+
+def _without_design_case(row: Row, header: Header, reader: HeaderReader) -> Row:
+    meanings = (reader.meaning(text) for text in header.texts)
+    flows = [at for at, meaning in enumerate(meanings) if meaning and meaning.column == "flow"]
+    groups = {next(filter(None, reversed(row[: at + 1])), "") for at in flows}
+    if len(groups) != 1 or not is_design_case(group := groups.pop()):
+        return row
+    return ["Process" if cell == group else cell for cell in row]
+
+
+def _unread(parts: Sequence[str], text: str) -> str:
+    names = (part for part in dict.fromkeys(parts[:-1]) if not is_any_unit(part))
+    return " ".join(name for name in names if re.split(r"[(\[]", name)[0].strip() not in text)
 
 
 def _rank(header: Header) -> tuple[int, bool]:
@@ -69,14 +109,31 @@ def _grown(rows: Sequence[Row], index: int, reader: HeaderReader) -> Header:
         if _has_numbers(row) or _names_a_valve(row, header, reader):
             break
         taller = _flattened(rows, index, end, reader)
-        adds_names = taller.score > header.score and end == header.end + 1
+        adds_names = end == header.end + 1 and (
+            taller.score > header.score or _is_subheader(row, header, reader)
+        )
         if not adds_names and not _only_qualifies(row):
             break
         header = taller
     below = _flattened(rows, index + 1, header.end, reader) if header.end > index + 1 else None
     # A row that adds nothing to the rows below it is a title.
-    titles = not any(OTHER_SUBJECT.fullmatch(fold(cell).split(" ")[0]) for cell in rows[index])
-    return below if below and below.score >= header.score and titles else header
+    if not below or below.score < header.score:
+        return header
+    return max(below, _grown(rows, index + 1, reader), key=lambda each: each.score)
+
+
+def _is_subheader(row: Row, header: Header, reader: HeaderReader) -> bool:
+    """Whether the row has a word or two under a number's header, and nothing under a text's."""
+    found = False
+    for text, cell in zip(header.texts, row, strict=False):
+        meaning = reader.meaning(text)
+        column = reader.kind.columns.get(meaning.column) if meaning else None
+        if not column or fold(cell) in BLANKS or cell in text:
+            continue
+        if column.dtype != NUMBER:
+            return False
+        found |= len(cell.split()) <= 2
+    return found
 
 
 def _names_a_valve(row: Row, header: Header, reader: HeaderReader) -> bool:
@@ -94,9 +151,13 @@ def _only_qualifies(row: Row) -> bool:
     return known > len(cells) * 0.6
 
 
-def _flattened(rows: Sequence[Row], first: int, end: int, reader: HeaderReader) -> Header:
+def _block(rows: Sequence[Row], first: int, end: int) -> list[list[str]]:
     width = max((len(row) for row in rows[first:end]), default=0)
-    block = [[*row, *[""] * (width - len(row))] for row in rows[first:end]]
+    return [[*row, *[""] * (width - len(row))] for row in rows[first:end]]
+
+
+def _flattened(rows: Sequence[Row], first: int, end: int, reader: HeaderReader) -> Header:
+    block = _block(rows, first, end)
     texts = [
         _joined(own, spread, reader)
         for own, spread in zip(zip(*block, strict=True), _spread(block), strict=True)
@@ -132,17 +193,24 @@ def _joined(own: Sequence[str], spread: Sequence[str], reader: HeaderReader) -> 
     if reader.meaning(whole):
         return whole
     parts = [part for part in dict.fromkeys(spread) if part]
+    short = _text(
+        [without_filler(part) for part in parts if not adds_nothing(part, parts[0], reader)]
+    )
+    if (meaning := reader.meaning(short)) and meaning.column != "rated_cv":
+        return short
     # The upper rows may only group the columns, as "Process data" does.
     for start in range(1, len(parts)):
-        if OTHER_SUBJECT.search(fold(parts[start - 1])):
-            return whole
         if reader.meaning(text := _text(parts[start:])):
-            return text
+            changed = any(changes_meaning(part, text, reader) for part in parts[:start])
+            return whole if changed else text
+    if any(OTHER_SUBJECT.search(fold(part)) for part in parts):
+        return whole
     return whole if any(case_named(part) for part in spread) else _text(own)
 
 
 def _text(parts: Sequence[str]) -> str:
     filled = [part for part in dict.fromkeys(parts) if fold(bare_unit(part)) not in BLANKS]
+    filled[1:] = [part for part in filled[1:] if not _FOOTNOTE.fullmatch(part)]
     if len(filled) > 1 and name_key(filled[0]) == "tag" and name_key(filled[-1]) in UNIT_WORDS:
         filled.pop()  # the label of a row of units
     units = [part for part in filled[1:] if is_any_unit(part) or part[0] in "(["]

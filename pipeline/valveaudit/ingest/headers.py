@@ -7,7 +7,9 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from valveaudit.contracts.column import NUMBER
-from valveaudit.contracts.inputs import INPUTS, PROCESS, PROPERTIES, TableKind
+from valveaudit.contracts.inputs import INPUTS, TableKind
+from valveaudit.contracts.inputs.process import PROCESS, PROPERTIES
+from valveaudit.ingest.header_remarks import is_harmless, is_vapor_symbol, says_normal_volume
 from valveaudit.ingest.units import is_unit
 from valveaudit.ingest.words import BLANKS, CASE_WORDS, fold
 
@@ -31,6 +33,7 @@ AMBIGUOUS = {
 OTHER_SUBJECT = re.compile(
     r"design|ambient|actuator|positioner|outlet|downstream|test|supply|設計|周囲|出口|操作部"
 )
+_CAPACITIES = ("rated_cv", "rated_kv", "cv_datasheet")
 _LONGEST_HEADER = 120
 _UNIT_SIGN = r"""%|[\s(\[]["'”′]+[)\]]?$"""
 _SYNONYMS = {
@@ -133,7 +136,18 @@ class HeaderReader:
             near
             or [name_key(name) for name, _ in _splits(text) if name_key(name) in self._names][:1]
         )
-        return tuple(self._names[each] for each in near)
+        names = tuple(self._names[each] for each in near)
+        if not names or names[0] not in _CAPACITIES:
+            return names
+        # One letter or word apart, Cv and Kv, or rated and required, are all alike.
+        letters = {found[0] for found in re.findall("[ck]v", fold(header))}
+        return tuple(
+            name
+            for name in _CAPACITIES
+            if name in self.kind.columns
+            and ("k" if name == "rated_kv" else "c") in letters
+            and (name in names or len(letters) > 1 or _BRACKETED.search(header))
+        )
 
     def _mapped(self, header: str) -> Meaning | None:
         """A mapping of the whole header, or of its name without the unit."""
@@ -158,7 +172,7 @@ class HeaderReader:
             # A letter or two may be anything, unless brackets set them off.
             is_plain = len(rest.strip(" _")) > 2
             if is_plain and is_unit(bare_unit(rest), self.kind.columns[meaning.column]):
-                return bare_unit(rest)
+                return None if says_normal_volume(header, bare_unit(rest)) else bare_unit(rest)
         return None
 
     def _without_case_words(self, text: str) -> Iterator[tuple[str, str | None]]:
@@ -169,10 +183,10 @@ class HeaderReader:
             yield re.sub(r"[(\[]\s*[)\]]", " ", rest).strip(" _-"), case_named(word[0])
 
     def _unit_column(self, text: str) -> Meaning | None:
-        key = name_key(text)
+        key = name_key(re.sub(r"^(\w+)\.\d+$", r"\1", text))  # pandas numbers repeats: Unit.1
         for word in UNIT_WORDS:
             name = key.removesuffix(word)
-            if name == key or key in self._names:
+            if name in (key, "pv") or key in self._names:
                 continue
             if not name or name in UNIT_FAMILIES:
                 return Meaning(name, holds_units=True)
@@ -190,6 +204,8 @@ class HeaderReader:
             if re.search(_UNIT_SIGN, name) and column.unit != "%":
                 continue
             unit = bare_unit(self._without_symbol(rest, column.name))
+            if key == "pv" and not is_vapor_symbol(name, unit, column):
+                return None
             if fold(unit) in BLANKS:
                 return Meaning(column.name, key.upper() if key in ("dn", "nps") else None)
             # "Line Size In" is as likely the inlet as inches.
@@ -201,7 +217,7 @@ class HeaderReader:
                 return None
             if column.quantity:
                 return Meaning(column.name, unit)
-            return None if is_any_unit(unit) and "cv" not in key else Meaning(column.name)
+            return Meaning(column.name) if is_harmless(unit, column, is_any_unit(unit)) else None
         return None
 
     def _without_symbol(self, rest: str, column: str) -> str:

@@ -12,6 +12,7 @@ from valveaudit.ingest.headers import IGNORE, UNIT_FAMILIES, HeaderReader
 from valveaudit.ingest.words import CASES, fold
 
 REJECT_COLUMNS = ("rejected_from", "rejected_reasons")
+_FLOWS = ("flow", "heated_water_flow")
 _RESERVED = (*RESULTS, *INPUTS, "run_date")
 
 Role = Literal["value", "unit", "carried", "dropped"]
@@ -29,6 +30,8 @@ class Field:
     unit: str | None = None
     case: str | None = None
     ignored: bool = False
+    mapped: bool = False
+    """Whether the settings gave its meaning."""
 
     @property
     def key(self) -> str:
@@ -110,7 +113,15 @@ def _field(position: int, header: str, reader: HeaderReader, empty: Collection[i
     if not meaning or meaning.column == IGNORE:
         return Field(position, header, "carried", ignored=meaning is not None)
     role: Role = "unit" if meaning.holds_units else "value"
-    return Field(position, header, role, meaning.column, meaning.unit, meaning.case)
+    return Field(
+        position,
+        header,
+        role,
+        meaning.column,
+        meaning.unit,
+        meaning.case,
+        mapped=reader.is_mapped(header),
+    )
 
 
 def _carried(field: Field) -> Field:
@@ -121,11 +132,24 @@ def _with_cases_settled(fields: list[Field], kind: TableKind) -> list[Field]:
     """A lone "Max Temp" is a rating. Only flows, or one quantity twice, make cases."""
     values = [field for field in fields if field.role == "value"]
     cased = [field.column for field in values if field.case]
-    side_by_side = "flow" in cased or "heated_water_flow" in cased or len(set(cased)) < len(cased)
+    side_by_side = any(name in cased for name in _FLOWS) or len(set(cased)) < len(cased)
     one_case_a_row = any(field.column in ("case", "timestamp") for field in values)
     if side_by_side and not one_case_a_row and kind.name != REGISTER.name:
-        return fields
+        return [_carried(field) if _is_rating(field, values) else field for field in fields]
     return [_carried(field) if field.case else field for field in fields]
+
+
+def _is_rating(field: Field, values: list[Field]) -> bool:
+    """Whether a minimum or maximum does not follow the flow's cases, and so is none of them."""
+    flows = [each for each in values if each.column in _FLOWS]
+    if field not in values or field in flows or field.mapped or field.case in (None, "normal"):
+        return False
+    own = {each.case for each in values if each.column == field.column}
+    of_flow = {each.case for each in flows if each.case}
+    if len(own - {None}) == 1:
+        return None in own or own != of_flow
+    # A lowest and a highest temperature, without the flow's normal one, are a design range.
+    return field.column == "t1" and "normal" in of_flow - own
 
 
 def _with_unit_columns_settled(fields: list[Field], kind: TableKind) -> list[Field]:

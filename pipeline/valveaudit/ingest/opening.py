@@ -58,7 +58,9 @@ def open_frame(
     check_settings(settings.input)
     headers = HeaderReader(kind, settings.input.columns)
     with naming("<frame>"):
-        return _source("<frame>", *open_in_memory(frame, headers), headers, settings, register)
+        return _source(
+            "<frame>", *open_in_memory(frame, settings.input, headers), headers, settings, register
+        )
 
 
 def _open_file(path: Path, options: Input, headers: HeaderReader) -> tuple[Layout, Contents]:
@@ -115,7 +117,7 @@ def _source(
         "decimal": converter.decimal,
         "date_order": converter.date_order,
         "skipped": contents.skipped,
-        **describe_layout(layout, headers, converter),
+        **describe_layout(layout, headers, converter, contents.groups),
     }
     if objections:
         suggestions: Suggestions = {}

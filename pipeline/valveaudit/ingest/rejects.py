@@ -9,10 +9,12 @@ from valveaudit.distinct import repeated
 from valveaudit.ingest import numbers, times
 from valveaudit.ingest.arrange import unit_texts
 from valveaudit.ingest.batch import Batch, some_rows
-from valveaudit.ingest.cells import as_text
+from valveaudit.ingest.cells import SURPLUS, as_text
 from valveaudit.ingest.headers import HeaderReader
 from valveaudit.ingest.layout import Field, Layout
 from valveaudit.ingest.source import Source
+
+_SHIFTED = "CHECK COLUMNS "
 
 
 class RejectLayout:
@@ -48,10 +50,23 @@ class RejectLayout:
             for name in layout.columns:
                 cells[name] = self._text(batch, rows, name)
                 cells[f"{name}_unit"] = unit_texts(some_rows(batch.as_typed[name], rows))
+        if SURPLUS in batch.cells:
+            cells |= self._marked(cells, layout, batch.cells[SURPLUS].gather(rows) != 0)
         blank = repeated(None, rows.len(), pl.String)
         return pl.DataFrame(
             {header: cells.get(key, blank) for key, header in self._headers.items()}
         )
+
+    def _marked(
+        self, cells: dict[str, pl.Series], layout: Layout, is_ragged: pl.Series
+    ) -> dict[str, pl.Series]:
+        """Written back, a ragged row has the right length. A word in a number keeps it rejected."""
+        values = layout.having("value")
+        first = next((f for f in values if layout.kind.columns[f.column].dtype == NUMBER), None)
+        if not first:
+            return {}
+        key = first.key if self._keeps_headers else first.column
+        return {key: (_SHIFTED + cells[key].fill_null("")).zip_with(is_ragged, cells[key])}
 
     def _text(self, batch: Batch, rows: pl.Series, name: str) -> pl.Series:
         """The cells as typed, but for those whose meaning rested on the rest of their file."""

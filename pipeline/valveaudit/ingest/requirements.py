@@ -1,6 +1,5 @@
 """What a table must state before any row is worth reading."""
 
-import re
 from collections.abc import Collection, Iterator
 from itertools import combinations
 from typing import NamedTuple
@@ -10,15 +9,17 @@ import polars as pl
 from valveaudit.contracts.column import NUMBER
 from valveaudit.contracts.inputs import CASES, CATALOG, WAIVERS, TableKind
 from valveaudit.errors import SettingsError
+from valveaudit.ingest.header_remarks import says_normal_volume
 from valveaudit.ingest.headers import IGNORE, HeaderReader
 from valveaudit.ingest.layout import Field, Layout
-from valveaudit.ingest.units import EXAMPLES, NO_REFERENCE, is_unit
+from valveaudit.ingest.unit_tables import Unit
+from valveaudit.ingest.units import EXAMPLES, NO_REFERENCE, Atmosphere, is_unit, resolve_unit
 from valveaudit.ingest.words import choice, fold
 from valveaudit.settings import Input
 from valveaudit.text import did_you_mean
 
 _EVERY_COLUMN = CATALOG.columns | WAIVERS.columns | CASES.columns
-_NORMAL_VOLUME = re.compile(r"m3/hr? ?[(\[]nor")
+_MOST_QUALIFYING_WORDS = 4
 
 
 class Objection(NamedTuple):
@@ -68,16 +69,45 @@ def header_objections(
     for group in missing_columns(layout.kind, provided, drop_is_assumed):
         yield Objection(
             f"the {layout.kind.name} has no column {' or '.join(group)}. "
+            f"{_qualified(layout, group)}"
             "Add it, or map a header to it under input.columns in the settings."
         )
     for first, second in combinations(layout.having("value") + layout.having("unit"), 2):
         same_case = first.case == second.case or None in (first.case, second.case)
         if same_case and (first.column, first.role) == (second.column, second.role):
             yield _doubled(first, second)
-    for field in layout.having("value"):
-        if len(layout.cases) == 1 and _NORMAL_VOLUME.search(fold(field.header)):
-            reason = f"{place(field)} may be the normal case or a normal volume. Say which."
-            yield Objection(reason, "input.columns", field.header, f"{field.column} [Nm3/h]")
+    volumes = [field for field in layout.having("value") if _is_actual_volume(field, layout)]
+    if not any(field.case in ("min", "max") for field in volumes):
+        for field in volumes:
+            if not field.mapped and says_normal_volume(field.header, field.unit or ""):
+                yield _normal_volume(field)
+
+
+def _qualified(layout: Layout, group: Collection[str]) -> str:
+    """Name a header that would be one of these columns, but for its first words."""
+    reader = HeaderReader(layout.kind, {})
+    for field in layout.having("carried"):
+        words = field.header.split()
+        for start in range(1, min(len(words), _MOST_QUALIFYING_WORDS + 1)):
+            meaning = reader.meaning(" ".join(words[start:]))
+            if meaning and meaning.column in group:
+                return f"'{field.header}' may mean something else, and was not taken for it. "
+    return ""
+
+
+def _is_actual_volume(field: Field, layout: Layout) -> bool:
+    unit = resolve_unit(field.unit or "", layout.kind.columns[field.column], Atmosphere())
+    return isinstance(unit, Unit) and unit.kind == "volume"
+
+
+def _normal_volume(field: Field) -> Objection:
+    unit = (field.unit or "").strip("-_. ")
+    as_volume = f"{field.column} [N{unit}]"
+    reason = (
+        f"{place(field)} may be the normal case or a normal volume. Say which: map it to "
+        f'"normal {field.column} [{unit}]" or to "{as_volume}".'
+    )
+    return Objection(reason, "input.columns", field.header, as_volume)
 
 
 def unit_objection(

@@ -11,9 +11,9 @@ from valveaudit.errors import InputError
 from valveaudit.frames import with_absent
 from valveaudit.ingest.cells import ROW, SURPLUS
 from valveaudit.ingest.header_rows import Row
-from valveaudit.ingest.headers import case_named
-from valveaudit.ingest.layout import Layout
-from valveaudit.ingest.units import is_unit
+from valveaudit.ingest.headers import bare_unit, case_named
+from valveaudit.ingest.layout import Field, Layout
+from valveaudit.ingest.units import Atmosphere, is_unit, resolve_unit
 from valveaudit.ingest.words import PADDING, fold
 
 _NOTE_MARK = (
@@ -27,6 +27,8 @@ _SENTENCE = (
 )
 _TOTAL = r"(?i)^((grand |sub ?-?)?totals?|sum|summe|gesamt|合計|小計|計)\s*(:.*|\(.*)?$"
 _TAG_FIRST = r"^[0-9]{0,4}[- ]?[A-Z]{1,4}V[- ]?[0-9]{2,}"
+_NOTES_HEADING = r"(?i)^((foot|general )?notes?|remarks?|hinweise|注記?|備考)\s*([:：]|$)"
+_NUMBERED = r"^[(*※]?\d{1,2}([.):]?$|[.):]\s*\p{L}|\s+\p{L}{2,}\s)"
 _MOST_CELLS_IN_A_NOTE = 3
 
 
@@ -58,13 +60,14 @@ class RowSorter:
     def skipped(self, cells: pl.DataFrame) -> list[int]:
         """The numbers of the rows to skip."""
         keys = [str(field.position) for field in self.layout.fields]
-        rows = cells.filter(self._doubtful())
+        rows = cells.with_row_index("index").filter(self._doubtful())
         if rows.is_empty():
             return []
         rows = with_absent(rows, {SURPLUS: pl.Int8()})
         rows = rows.with_columns(pl.col(keys).str.strip_chars(PADDING).replace("", None))
         rows = rows.with_columns(kind=self._kind(keys))
         repeats = self._repeated_headers(rows, keys)
+        self._check_no_unit_changes(rows.filter(~pl.col(ROW).is_in(repeats)))
         kind = pl.when(pl.col(ROW).is_in(repeats)).then(pl.lit("repeated header")).otherwise("kind")
         found = rows.select(ROW, kind=kind).drop_nulls()
         self.counts.update(dict(found["kind"].value_counts().sort("kind").iter_rows()))
@@ -88,13 +91,16 @@ class RowSorter:
         is_prose = first.str.contains(_NOTE_MARK) | (first.str.contains(_SENTENCE) & is_alone)
         is_prose &= name.is_null() | (name == first)
         is_prose &= ~name.str.contains(_TAG_FIRST).fill_null(False)
+        adjacent = pl.col("index") - pl.int_range(pl.len())
+        is_footnote = first.str.contains(_NOTES_HEADING).fill_null(False).cum_max().over(adjacent)
+        is_footnote &= first.str.contains(_NUMBERED)
         is_rule = pl.concat_str(keys, ignore_nulls=True).str.contains(r"^[-=_`\x1a]+$")
         return (
             pl.when((filled == 0) | is_rule)
             .then(pl.lit("blank"))
             .when(first.str.contains(_TOTAL) & (name.is_null() | (name == first)))
             .then(pl.lit("total"))
-            .when(~has_number & is_short & is_prose)
+            .when(~has_number & ((is_short & is_prose) | is_footnote))
             .then(pl.lit("note"))
         )
 
@@ -117,6 +123,35 @@ class RowSorter:
                     "Put each table in a file of its own."
                 )
         return repeats
+
+    def _check_no_unit_changes(self, rows: pl.DataFrame) -> None:
+        """A unit in a row without numbers speaks of the rows below it."""
+        is_valve = pl.col(str(self._name)).str.contains(_TAG_FIRST).fill_null(False)
+        rows = rows.filter(~_any_number([field.key for field in self._numbers]), ~is_valve)
+        for field in self._numbers:
+            cells = rows.select(field.key, ROW).drop_nulls()
+            for cell, row in cells.unique(field.key, keep="first", maintain_order=True).iter_rows():
+                if self._is_another_unit(cell, field):
+                    raise InputError(
+                        f"row {row} gives column '{field.header}' another unit, '{cell}'. Put the "
+                        "rows below it in a file of their own, or give each row its unit in a "
+                        f"column {field.column}_unit, and delete this row."
+                    )
+
+    def _is_another_unit(self, cell: str, field: Field) -> bool:
+        column = self.layout.kind.columns[field.column]
+        ending = re.search(r"(?:\bin |[(\[]).+$", cell)
+        texts = [bare_unit(text) for text in (cell, ending[0] if ending else "")]
+        unit = next((text for text in texts if text and is_unit(text, column)), None)
+        # An outlet may be at "ATM", and a lone sign or letter is seldom a unit.
+        if not unit or fold(unit) in ("atm", "atmosphere"):
+            return False
+        if len(cell) == 1 and column.quantity != "temperature":
+            return False
+        return bool(column.quantity) and all(
+            resolve_unit(unit, column, air) != resolve_unit(field.unit or "", column, air)
+            for air in (Atmosphere(reference="gauge"), Atmosphere(reference="absolute"))
+        )
 
     def _is_another_header(self, row: Row) -> bool:
         if sum(map(bool, row)) > 2 and fold(row[self._name]) in self._name_headers:

@@ -70,7 +70,7 @@ class Reader:
         self, cells: pl.DataFrame, columns: Sequence[str], register: Register | None
     ) -> tuple[Batch, pl.Series | None]:
         """The table's own values, and each row's place in the register."""
-        cells, typed = arrange(cells, self.layout, columns)
+        cells, typed = arrange(cells, self.layout, columns, self.converter.decimal)
         values, faults = {ROW: cells[ROW]}, [FAULTS.to_frame()]
         rows = None
         for name in columns:  # the tag comes first
@@ -169,7 +169,7 @@ def _loaded(source: Source) -> Register:
     # A unit column may stand in the register without its numbers.
     numbers = [name for name, column in layout.kind.columns.items() if column.dtype == NUMBER]
     units_only = [name for name in numbers if name not in layout.columns and layout.units(name)]
-    typed = arrange(batch.cells, layout, units_only).typed
+    typed = arrange(batch.cells, layout, units_only, source.reader.converter.decimal).typed
     return Register.of(replace(batch, as_typed=batch.as_typed | typed))
 
 

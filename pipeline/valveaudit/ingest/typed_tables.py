@@ -1,20 +1,24 @@
 """Parquet files and frames: tables whose columns have names and types, and no untidy rows."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import accumulate
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from valveaudit.errors import InputError
-from valveaudit.ingest.cells import ROW, SAMPLE_ROWS, Contents, HeldRows, StoredFile
+from valveaudit.ingest.cells import ROW, SAMPLE_ROWS, Contents, HeldRows, StoredFile, as_text
 from valveaudit.ingest.headers import HeaderReader
 from valveaudit.ingest.layout import Layout, lay_out
 from valveaudit.ingest.limits import check_width
+from valveaudit.ingest.stored_numbers import STORED, with_one_decimal_mark
+from valveaudit.settings import Input
 
 
 @dataclass(frozen=True)
@@ -59,14 +63,17 @@ def open_parquet(path: Path, headers: HeaderReader) -> tuple[Layout, Contents]:
     )
 
 
-def open_in_memory(frame: Any, headers: HeaderReader) -> tuple[Layout, Contents]:
+def open_in_memory(frame: Any, options: Input, headers: HeaderReader) -> tuple[Layout, Contents]:
     columns = _columns(frame)
     check_width(len(columns))
     plain = {str(position): _without_objects(cells) for position, (_, cells) in enumerate(columns)}
     cells = _numbered(pl.DataFrame(plain), 0)
     facts = {"format": "frame", "rows": cells.height}
     layout = lay_out([name for name, _ in columns], headers)
-    return layout, Contents(HeldRows(cells), cells.head(SAMPLE_ROWS), facts)
+    contents = Contents(HeldRows(cells), cells.head(SAMPLE_ROWS), facts)
+    if any(each.dtype == pl.String and each.str.starts_with(STORED).any() for each in cells):
+        contents = with_one_decimal_mark(cells, contents, layout, options.decimal)
+    return layout, contents
 
 
 def _group_ends(path: Path) -> tuple[int, ...]:
@@ -93,7 +100,9 @@ def _parquet_errors() -> Iterator[None]:
 
 def _numbered(cells: pl.DataFrame, start: int) -> pl.DataFrame:
     rows = pl.int_range(start + 1, start + 1 + cells.height, dtype=pl.Int64, eager=True)
-    return pl.DataFrame([*cells, rows.alias(ROW)])
+    return pl.DataFrame(
+        [*(as_text(c) if isinstance(c.dtype, pl.Extension) else c for c in cells), rows.alias(ROW)]
+    )
 
 
 def _columns(frame: Any) -> list[tuple[str, pl.Series]]:
@@ -120,16 +129,22 @@ def _label(name: object) -> str:
 def _from_pandas(cells: Any) -> pl.Series:
     import pyarrow as pa
 
-    try:
-        return pl.Series(pa.array(cells, from_pandas=True))
-    except (pa.ArrowException, pl.exceptions.PolarsError, OverflowError):
-        # Numbers and text in one column.
-        return pl.Series(cells.astype(str).tolist(), dtype=pl.String, strict=False).set(
-            pl.Series(cells.isna().to_numpy()), None
-        )
+    with suppress(pa.ArrowException, pl.exceptions.PolarsError, OverflowError):
+        array = pa.array(cells, from_pandas=True)
+        # Periods and intervals, as those of pd.cut, read best as pandas prints them.
+        if not isinstance(getattr(array.type, "value_type", array.type), pa.BaseExtensionType):
+            return pl.Series(array)
+    return _marked_text(cells.astype(object).where(cells.notna(), None))
 
 
 def _without_objects(cells: pl.Series) -> pl.Series:
-    if cells.dtype != pl.Object:
-        return cells
-    return pl.Series([None if cell is None else str(cell) for cell in cells], dtype=pl.String)
+    return _marked_text(cells) if cells.dtype == pl.Object else cells
+
+
+def _marked_text(objects: Iterable[object]) -> pl.Series:
+    """Python objects of several types, which only Python can tell apart."""
+    texts = [
+        None if each is None else STORED * isinstance(each, Real | Decimal) + str(each)
+        for each in objects
+    ]
+    return pl.Series(texts, dtype=pl.String)

@@ -1,7 +1,7 @@
 """How a table was understood, and the error for one that cannot be used as it stands."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from valveaudit.contracts.column import Column
@@ -24,7 +24,10 @@ class UnusableTableError(InputError):
         self.description = description or {}
 
 
-def describe_layout(layout: Layout, reader: HeaderReader, converter: Converter) -> Description:
+def describe_layout(
+    layout: Layout, reader: HeaderReader, converter: Converter, groups: Sequence[str]
+) -> Description:
+    above = {at: {"group": group} for at, group in enumerate(groups) if group}
     provided = set(layout.columns)
     near = {
         field.header: [name for name in reader.near_misses(field.header) if name not in provided]
@@ -33,7 +36,7 @@ def describe_layout(layout: Layout, reader: HeaderReader, converter: Converter) 
     }
     return {
         "columns": [
-            _describe_field(field, layout, converter)
+            _describe_field(field, layout, converter) | above.get(field.position, {})
             for field in layout.fields
             if field.role != "dropped"
         ],

@@ -24,9 +24,14 @@ TEXT_BLANKS = (
 BLANKS = (*TEXT_BLANKS, "na", "none", "なし", "hold")
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
+DITTO = Problem("is a ditto mark", "Type the value that it stands for.")
+_DITTO_MARKS = (
+    *('"', '""', "''", "〃", "”", "“", "„", "″", "＂", '-"-', "々", "仝", "↑", "同上", "同左"),
+    *("ditto", "dito", "do.", "-do-", "idem", "same as above", "as above"),
+)
 _JAPANESE_CASES = {word: case for word, case in CASE_WORDS.items() if not word.isascii()}
 _UNTIDY = "^[{0}]|[{0}]$|^(?i:{1})$".format(
-    PADDING, "|".join(map(re.escape, (*TEXT_BLANKS, *_JAPANESE_CASES)))
+    PADDING, "|".join(map(re.escape, (*TEXT_BLANKS, *_JAPANESE_CASES, *_DITTO_MARKS)))
 )
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI")
@@ -101,7 +106,11 @@ def choice(text: str, column: Column) -> str | Problem:
 
 
 def schedule(text: str) -> str | Problem:
-    key = re.sub(r"[\s.#_/-]", "", re.sub(r"\.0+$", "", fold(text))).upper()
+    key = re.sub(r"[\s.#_/()-]", "", re.sub(r"\.0+$", "", fold(text))).upper()
+    for name, number in (("STD", "40"), ("XS", "80")):
+        # Both names of one wall, as in 40/STD.
+        if re.fullmatch(f"(SCH|S)?({number}S?{name}|{name}(SCH|S)?{number}S?)", key):
+            return name
     found = _SCHEDULE.fullmatch(_SCHEDULE_WORDS.get(key, key))
     if not found:
         return Problem("is not a pipe schedule", "Use one such as 40, 80, 10S, STD, XS or SGP.")
@@ -111,7 +120,7 @@ def schedule(text: str) -> str | Problem:
 def read_text(cells: pl.Series, column: Column) -> tuple[pl.Series, list[Fault]]:
     text = as_text(cells)
     if not (column.choices or column.name.endswith("schedule")):
-        return _free_text(text, column.name), []
+        return _free_text(text, column.name)
     known = distinct(text)
     answers = [_word(each, column) for each in known]
     if answers == known:
@@ -143,15 +152,21 @@ def _word(text: str, column: Column) -> str | Problem | None:
         return text
     if fold(text) in BLANKS:
         return None
+    if text.strip(PADDING).lower() in _DITTO_MARKS:
+        return DITTO
     return choice(text, column) if column.choices else schedule(text)
 
 
-def _free_text(text: pl.Series, name: str) -> pl.Series:
+def _free_text(text: pl.Series, name: str) -> tuple[pl.Series, list[Fault]]:
     # A tag's rows mostly follow each other, and runs are cheaper to find than distinct values.
     known = text.filter(text.ne_missing(text.shift())) if name == "tag" else distinct_cells(text)
     untidy = known.filter(known.str.contains(_UNTIDY)).unique()
     if untidy.is_empty():
-        return text
+        return text, []
     clean = untidy.str.strip_chars(PADDING)
-    clean = clean.set(clean.str.to_lowercase().is_in(TEXT_BLANKS), None)
-    return text.replace(untidy, clean.replace(_JAPANESE_CASES) if name == "case" else clean)
+    is_ditto = clean.str.to_lowercase().is_in(_DITTO_MARKS)
+    faults = []
+    if is_ditto.any():
+        faults.append(Fault(text.is_in(untidy.filter(is_ditto).implode()).arg_true(), DITTO))
+    clean = clean.set(clean.str.to_lowercase().is_in(TEXT_BLANKS) | is_ditto, None)
+    return text.replace(untidy, clean.replace(_JAPANESE_CASES) if name == "case" else clean), faults

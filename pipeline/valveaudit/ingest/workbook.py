@@ -2,7 +2,6 @@
 
 import zlib
 from collections import defaultdict
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
@@ -10,25 +9,24 @@ from zipfile import BadZipFile, ZipFile
 
 import polars as pl
 
-from valveaudit.contracts.column import NUMBER
 from valveaudit.contracts.inputs import CASES
 from valveaudit.distinct import repeated
 from valveaudit.errors import InputError
-from valveaudit.ingest import evidence
-from valveaudit.ingest.cells import ROW, SAMPLE_ROWS, Contents, HeldRows, as_text
+from valveaudit.ingest.cells import ROW, Contents, HeldRows, as_text
 from valveaudit.ingest.header_rows import Header, find_header
 from valveaudit.ingest.headers import HeaderReader
 from valveaudit.ingest.layout import Layout, lay_out
 from valveaudit.ingest.limits import HEADER_SEARCH_ROWS, MAX_CELL_BYTES
 from valveaudit.ingest.merged_tags import fill_merged_tags
-from valveaudit.ingest.requirements import Objection, missing_columns
+from valveaudit.ingest.number_formats import shown_number, shown_text
+from valveaudit.ingest.requirements import missing_columns
 from valveaudit.ingest.skipped_rows import RowSorter
+from valveaudit.ingest.stored_numbers import STORED, with_one_decimal_mark
 from valveaudit.ingest.workbook_xml import SheetNotes, check_package, sheet_notes, visible_sheets
 from valveaudit.settings import Input
 from valveaudit.text import did_you_mean
 
-# Marks a cell stored as a number, whose point is no evidence of how text cells were typed.
-_STORED = "\0"
+_COLUMNS_OF_A_LIST = 3
 
 
 class _Sheet(NamedTuple):
@@ -45,7 +43,8 @@ def open_workbook(path: Path, options: Input, headers: HeaderReader) -> tuple[La
         with ZipFile(path) as package:
             check_package(package)
             book = fastexcel.read_excel(path.read_bytes())
-            names = _candidates(visible_sheets(package), options.sheet, headers)
+            every = visible_sheets(package)
+            names = _candidates(every, options.sheet, headers)
             found = (_sheet(book, name, sheet_notes(package, name), headers) for name in names)
             sheet = _chosen([each for each in found if each], options.sheet, headers)
     except (
@@ -53,7 +52,7 @@ def open_workbook(path: Path, options: Input, headers: HeaderReader) -> tuple[La
         fastexcel.FastExcelError,
     ):
         raise InputError("it is a truncated or damaged workbook. Save it again.") from None
-    return _contents(sheet, options, headers)
+    return _contents(sheet, [name for name in every if name != sheet.name], options, headers)
 
 
 def _candidates(sheets: dict[str, bool], stated: str | None, headers: HeaderReader) -> list[str]:
@@ -71,12 +70,21 @@ def _candidates(sheets: dict[str, bool], stated: str | None, headers: HeaderRead
 def _chosen(sheets: list[_Sheet], stated: str | None, headers: HeaderReader) -> _Sheet:
     if not sheets:
         raise InputError("it has no sheet with a table. Check the file and input.sheet.")
-    fitting = []
+    fitting, nearly = [], []
     for sheet in sheets:
         layout = lay_out(sheet.header.texts, headers)
         missing = missing_columns(layout.kind, layout.columns, drop_is_assumed=True)
-        if not missing and len(layout.columns) > 1 and sheet.cells.height > sheet.header.end:
+        if sheet.cells.height <= sheet.header.end:
+            continue
+        if not missing and len(layout.columns) > 1:
             fitting.append(sheet)
+        elif len(missing) == 1 and len(layout.columns) >= _COLUMNS_OF_A_LIST:
+            nearly.append(f"sheet '{sheet.name}' lacks only a column {' or '.join(missing[0])}")
+    if len(fitting) == 1 and nearly and headers.kind.name == CASES.name:
+        raise InputError(
+            f"sheet '{fitting[0].name}' is a valve list, and {nearly[0]}. Its valves would be "
+            "left out. Set input.sheet to the one to read, or put all valves on one sheet."
+        )
     if len(fitting) > 1 and headers.kind.name != CASES.name:
         # In a workbook of both, the sheet of conditions also has a register's one required column.
         fitting = [sheet for sheet in fitting if sheet.name != stated]
@@ -93,7 +101,7 @@ def _sheet(book: Any, name: str, notes: SheetNotes, headers: HeaderReader) -> _S
     if name not in book.sheet_names or not (columns := _columns(book, name, notes)):
         return None
     cells = pl.DataFrame({str(at): column for at, column in enumerate(columns)})
-    shown = cells.head(HEADER_SEARCH_ROWS).select(pl.all().str.strip_prefix(_STORED).fill_null(""))
+    shown = cells.head(HEADER_SEARCH_ROWS).select(pl.all().str.strip_prefix(STORED).fill_null(""))
     head = [list(row) for row in shown.rows()]
     header = find_header(head, headers)
     cells = cells.with_columns(pl.int_range(1, pl.len() + 1).alias(ROW))
@@ -128,8 +136,10 @@ def _columns(book: Any, name: str, notes: SheetNotes) -> list[pl.Series]:
     for (row, column), code in notes.formats.items():
         if column < len(columns) and row < sheet.height:
             cell = columns[column][row]
-            if cell and cell.startswith(_STORED):
-                changes[column][row] = _STORED + _formatted(cell[1:], code)
+            if cell and cell.startswith(STORED):
+                changes[column][row] = STORED + shown_number(cell[1:], code)
+            elif cell and (shown := shown_text(cell, code)) != cell:
+                changes[column][row] = shown
     return _merged(_changed(columns, changes), notes)
 
 
@@ -137,13 +147,7 @@ def _shown(text: pl.Series, number: pl.Series, truth: pl.Series) -> pl.Series:
     """fastexcel rounds a number's text to nine places, so it is written again from its value."""
     # It also reads the text "1.500" as a number, but only a stored number as true or false.
     is_stored = truth.is_not_null() & ~text.is_in(["true", "false"])
-    return (_STORED + as_text(number)).zip_with(is_stored.fill_null(False), text).rechunk()
-
-
-def _formatted(number: str, code: str) -> str:
-    if code == "%":
-        return f"{float(number) * 100:.15g}%"
-    return number.zfill(len(code)) if number.isdigit() else number
+    return (STORED + as_text(number)).zip_with(is_stored.fill_null(False), text).rechunk()
 
 
 def _changed(columns: list[pl.Series], changes: dict[int, dict[int, str]]) -> list[pl.Series]:
@@ -168,28 +172,25 @@ def _merged(columns: list[pl.Series], notes: SheetNotes) -> list[pl.Series]:
     return _changed(columns, changes)
 
 
-def _contents(sheet: _Sheet, options: Input, headers: HeaderReader) -> tuple[Layout, Contents]:
+def _contents(
+    sheet: _Sheet, others: list[str], options: Input, headers: HeaderReader
+) -> tuple[Layout, Contents]:
     header = sheet.header
     marked = sheet.cells.slice(header.end)
     empty = [at for at in range(len(header.texts)) if marked[str(at)].null_count() == marked.height]
     layout = lay_out(header.texts, headers, empty)
     sorter = RowSorter(layout, sheet.head[: header.end], header.first)
     text = pl.col(pl.String)
-    skipped = sorter.skipped(marked.with_columns(text.str.strip_prefix(_STORED)))
+    skipped = sorter.skipped(marked.with_columns(text.str.strip_prefix(STORED)))
     marked = marked.filter(~pl.col(ROW).is_in(skipped))
-    facts = {"format": "xlsx", "sheet": sheet.name, "header_row": header.first + 1}
-    facts["rows"] = marked.height
+    facts: dict[str, object] = {
+        "format": "xlsx",
+        "sheet": sheet.name,
+        "header_row": header.first + 1,
+    }
+    facts |= {"rows": marked.height, "other_sheets": others}
     if (filled := fill_merged_tags(marked, layout)) is not None:
         marked, facts["filled_tags"] = filled
-    contents = Contents(HeldRows(marked), marked, facts, dict(sorter.counts), usual_decimal=None)
-    decimal = options.decimal or evidence.decimal_mark(contents, layout) or "."
-    if isinstance(decimal, Objection):
-        raise InputError(decimal.reason)
-    numbers = [
-        f.key for f in layout.having("value") if layout.kind.columns[f.column].dtype == NUMBER
-    ]
-    if decimal == ",":
-        marked = marked.with_columns(pl.col(numbers).str.replace(r"^(\x00[^.]*)\.", "${1},"))
-    cells = marked.with_columns(text.str.strip_prefix(_STORED))
-    sample = cells.head(SAMPLE_ROWS)
-    return layout, replace(contents, body=HeldRows(cells), sample=sample, decimal=decimal)
+    counts = dict(sorter.counts)
+    contents = Contents(HeldRows(marked), marked, facts, counts, None, groups=header.groups)
+    return layout, with_one_decimal_mark(marked, contents, layout, options.decimal)

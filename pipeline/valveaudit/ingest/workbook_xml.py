@@ -9,6 +9,7 @@ from zipfile import ZipFile
 
 from valveaudit.errors import InputError
 from valveaudit.ingest.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_width
+from valveaudit.ingest.number_formats import changes_cells
 
 Cell = tuple[int, int]
 """Row and column, from 0."""
@@ -29,7 +30,7 @@ _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 class SheetNotes:
     merges: list[tuple[Cell, Cell]] = field(default_factory=list)
     formats: dict[Cell, str] = field(default_factory=dict)
-    """Only those that change what a number says: "%", or the zeros that it is padded to."""
+    """Only those that change what a cell says."""
     uncalculated: list[Cell] = field(default_factory=list)
 
 
@@ -105,9 +106,7 @@ def _formats(package: ZipFile) -> dict[bytes, str]:
     formats = {}
     for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
         code = codes.get(style.get("numFmtId", ""), "")
-        if "%" in re.sub(r'"[^"]*"|\\.', "", code):
-            formats[b"%d" % number] = "%"
-        elif re.fullmatch("00+", code):
+        if changes_cells(code):
             formats[b"%d" % number] = code
     return formats
 

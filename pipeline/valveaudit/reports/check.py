@@ -54,18 +54,26 @@ def _print_tables(console: Console, group: list[Description]) -> None:
     facts = (f"{key.replace('_', ' ')} {first[key]!r}" for key in _FACTS if first[key] is not None)
     _say(console, ", ".join(facts))
     rows = [
-        (entry["header"], _use(entry), _unit(entry), entry["case"] or "")
+        (_header(entry), _use(entry), _unit(entry), entry["case"] or "")
         for entry in first["columns"]
     ]
     console.print(_table(("Header", "Read as", "Unit", "Case"), rows))
     skipped = sum((Counter(each["skipped"]) for each in group), Counter[str]())
     if skipped:
         _say(console, f"Skipped rows: {', '.join(f'{n:,} {kind}' for kind, n in skipped.items())}.")
+    for each in group:
+        if sheets := each.get("other_sheets"):
+            _say(console, f"Sheets not read in {each['file']}: {', '.join(sheets)}.", "yellow")
     if filled := sum(each.get("filled_tags", 0) for each in group):
         _say(console, f"{filled:,} rows took their tag from the row above, as merged cells do.")
     for header, names in first["near_misses"].items():
         _say(console, f"Near miss: '{header}' may mean {' or '.join(names)}.", "yellow")
     console.print()
+
+
+def _header(entry: Description) -> str:
+    """A group above the header was not read, and so stands apart."""
+    return " › ".join(filter(None, (entry.get("group"), entry["header"])))
 
 
 def _use(entry: Description) -> str:

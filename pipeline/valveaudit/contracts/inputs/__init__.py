@@ -4,43 +4,9 @@ from dataclasses import dataclass, replace
 
 from valveaudit.contracts import vocabulary as words
 from valveaudit.contracts.column import DATE, TEXT, Column, Range, Table, table
-from valveaudit.contracts.inputs.common import (
-    FACTOR,
-    FRACTION,
-    NOT_NEGATIVE,
-    POSITIVE,
-    PRESSURE,
-    PRESSURE_OR_ZERO,
-    SIZE,
-    also,
-)
+from valveaudit.contracts.inputs.common import NOT_NEGATIVE, also
 from valveaudit.contracts.inputs.equipment import CONSTRUCTION, OVERRIDES, PIPE, PNEUMATIC, VALVE
 from valveaudit.contracts.inputs.process import IDENTITY, PROCESS, PROPERTIES
-
-__all__ = [
-    "CASES",
-    "CATALOG",
-    "CONSTRUCTION",
-    "FACTOR",
-    "FRACTION",
-    "GROUPS",
-    "IDENTITY",
-    "INPUTS",
-    "NOT_NEGATIVE",
-    "OVERRIDES",
-    "PIPE",
-    "PNEUMATIC",
-    "POSITIVE",
-    "PRESSURE",
-    "PRESSURE_OR_ZERO",
-    "PROCESS",
-    "PROPERTIES",
-    "REGISTER",
-    "SIZE",
-    "VALVE",
-    "WAIVERS",
-    "TableKind",
-]
 
 GROUPS = {
     "Identity": IDENTITY,

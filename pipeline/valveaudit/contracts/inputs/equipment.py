@@ -40,13 +40,16 @@ VALVE = table(
         "rated_cv",
         "Cv at full travel",
         range=POSITIVE,
-        aliases=also("trim cv, valve cv, selected cv, cv100, cvs, 定格Cv, 定格Cv値, 全開Cv値"),
+        aliases=also(
+            "rated cv, trim cv, valve cv, selected cv, rated valve cv, valve cv rated, "
+            "valve cv selected, cv100, cvs, 定格Cv, 定格Cv値, 全開Cv値"
+        ),
     ),
     Column(
         "rated_kv",
         "Kv at full travel, in place of rated_cv",
         range=POSITIVE,
-        aliases=also("kvs, kv100, 定格Kv, 定格Kv値"),
+        aliases=also("rated kv, kvs, kv100, 定格Kv, 定格Kv値"),
     ),
     Column(
         "characteristic",
@@ -127,7 +130,7 @@ PIPE = table(
         "Nominal size of both pipes",
         quantity="nominal_size",
         range=SIZE,
-        aliases=also("line size, nominal pipe size, 配管呼び径, 配管口径, 配管サイズ"),
+        aliases=also("line size, piping size, nominal pipe size, 配管呼び径, 配管口径, 配管サイズ"),
     ),
     Column(
         "schedule",
@@ -238,7 +241,8 @@ CONSTRUCTION = table(
         quantity="pressure_difference",
         range=PRESSURE_OR_ZERO,
         aliases=also(
-            "shutoff pressure drop, shutoff differential pressure, close off dp, 締切差圧"
+            "shutoff dp, shutoff pressure drop, pressure drop shutoff, "
+            "shutoff differential pressure, close off dp, 締切差圧"
         ),
     ),
     Column(

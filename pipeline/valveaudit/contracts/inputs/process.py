@@ -144,7 +144,8 @@ PROCESS = table(
         "The sheet's own required Cv, for comparison",
         range=NOT_NEGATIVE,
         aliases=also(
-            "required cv, calculated cv, sizing cv, 必要Cv, 必要Cv値, 計算Cv, 計算Cv値, 所要Cv"
+            "required cv, calculated cv, sizing cv, required valve cv, calculated valve cv, "
+            "valve cv required, valve cv calculated, 必要Cv, 必要Cv値, 計算Cv, 計算Cv値, 所要Cv"
         ),
     ),
 )
@@ -167,7 +168,10 @@ PROPERTIES = table(
         "Vapour pressure at t1",
         quantity="property_pressure",
         range=PRESSURE_OR_ZERO,
-        aliases=also("pv, saturation pressure, 蒸気圧, 飽和蒸気圧, 液体の蒸気圧, dampfdruck"),
+        aliases=also(
+            "pv, vapor pressure pv, saturation pressure, 蒸気圧, 飽和蒸気圧, 液体の蒸気圧, "
+            "dampfdruck"
+        ),
     ),
     Column(
         "critical_pressure",
