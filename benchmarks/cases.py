@@ -1,6 +1,8 @@
 """Synthetic benchmark input: a third each liquid, gas and steam, all between reducers.
 
-The valves are drawn at random rather than chosen for their duty, so findings are many.
+    python benchmarks/cases.py ROWS typical|harsh FILE.parquet
+
+`typical` has about as many findings a row as the sample plant. `harsh` has large drops throughout.
 """
 
 import sys
@@ -8,12 +10,13 @@ import sys
 import numpy as np
 import polars as pl
 
+DUTIES = {"typical": (1800, 0.3), "harsh": (4000, 0.6)}  # highest p1 in kPa, and drop over p1
 SIZES = np.array([50.0, 80, 100, 150, 200, 250, 300])
 BORES = np.array([52.5, 77.9, 102.3, 154.1, 202.7, 254.5, 303.2])
 WALLS = np.array([3.91, 5.49, 6.02, 7.11, 8.18, 9.27, 10.31])
 
 
-def mixed_cases(rows: int, seed: int = 1) -> pl.DataFrame:
+def mixed_cases(rows: int, duty: str, seed: int = 1) -> pl.DataFrame:
     random, tags = np.random.default_rng(seed), -(-rows // 3)
 
     def per_tag(values: np.ndarray) -> np.ndarray:
@@ -25,8 +28,9 @@ def mixed_cases(rows: int, seed: int = 1) -> pl.DataFrame:
     kind, size = per_tag(random.integers(3, size=tags)), per_tag(random.integers(5, size=tags))
     line = size + per_tag(random.integers(1, 3, size=tags))
     liquid, gas, steam = (kind == number for number in range(3))
-    p1 = between(400, 4000) * random.uniform(0.95, 1.05, rows)
-    dp = p1 * between(0.05, 0.6) * random.uniform(0.9, 1.1, rows)
+    highest_p1, largest_drop = DUTIES[duty]
+    p1 = between(400, highest_p1) * random.uniform(0.95, 1.05, rows)
+    dp = p1 * between(0.05, largest_drop) * random.uniform(0.9, 1.1, rows)
     t1 = np.where(steam, between(530, 700), between(280, 400))
     molar_mass, rated = between(16, 44), SIZES[size] ** 2 * between(0.012, 0.025)
     density = np.where(liquid, between(600, 1100), p1 * np.where(gas, molar_mass, 18) / 8.314 / t1)
@@ -65,4 +69,4 @@ def mixed_cases(rows: int, seed: int = 1) -> pl.DataFrame:
 
 
 if __name__ == "__main__":
-    mixed_cases(int(sys.argv[1])).write_parquet(sys.argv[2])
+    mixed_cases(int(sys.argv[1]), sys.argv[2]).write_parquet(sys.argv[3])

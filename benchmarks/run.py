@@ -5,6 +5,7 @@
 Needs Linux or macOS, and about 5 GB in the temporary folder.
 """
 
+import json
 import os
 import platform
 import shutil
@@ -53,6 +54,7 @@ def throughput(folder: Path) -> None:
     rows = [
         (
             "Cases",
+            "Findings a row",
             "valveaudit, s",
             "`fluids` loop, s",
             "Times faster",
@@ -60,18 +62,20 @@ def throughput(folder: Path) -> None:
             "Times the floor",
         )
     ]
-    for count in (1_000_000, 2_000_000):
-        cases, out = folder / "cases.parquet", folder / "out"
-        cost(sys.executable, HERE / "cases.py", count, cases)
-        ours = cost(
-            *VALVEAUDIT, "run", cases, "--out", out, "--no-report", repeats=3, clear=out
-        ).seconds
+    cases, out = folder / "cases.parquet", folder / "out"
+    audit = (*VALVEAUDIT, "run", cases, "--out", out, "--no-report")
+    for count, duty in ((1_000_000, "typical"), (2_000_000, "typical"), (2_000_000, "harsh")):
+        cost(sys.executable, HERE / "cases.py", count, duty, cases)
+        # Ours runs on both sides of the peer, since a shared machine's speed drifts.
+        before = cost(*audit, repeats=3, clear=out).seconds
+        peer = cost(sys.executable, HERE / "fluids_loop.py", cases, folder / "peer").seconds
+        ours = (before + cost(*audit, repeats=3, clear=out).seconds) / 2
         floor = cost(
             sys.executable, "-c", READ_AND_WRITE, cases, folder / "copy", repeats=3
         ).seconds
-        peer = cost(sys.executable, HERE / "fluids_loop.py", cases, folder / "peer").seconds
-        figures = (ours, peer, peer / ours, floor, ours / floor)
-        rows.append((f"{count:,}", *(f"{figure:.1f}" for figure in figures)))
+        findings = json.loads((out / "manifest.json").read_text("utf-8"))["counts"]["findings"]
+        figures = (f"{each:.1f}" for each in (ours, peer, peer / ours, floor, ours / floor))
+        rows.append((f"{count:,} {duty}", f"{findings / count:.2f}", *figures))
     show(*rows)
 
 

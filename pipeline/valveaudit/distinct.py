@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 _GLANCE_ROWS = 500
 _FEW = 8
+_FEW_NUMBERS = 40
 
 
 def repeated(value: object, rows: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
@@ -61,20 +62,31 @@ def per_distinct(
     return pl.DataFrame([repeated(v, frame.height, dtype).alias(n) for (n, dtype), v in constants])
 
 
-def _factorize(columns: Sequence[pl.Series]) -> tuple[list[tuple[Any, ...]], NDArray[np.int64]]:
+def _factorize(columns: Sequence[pl.Series]) -> tuple[list[tuple[Any, ...]], NDArray[np.uint32]]:
     """The distinct combinations of values, and which of them each row has."""
     combinations: list[tuple[Any, ...]] = [()]
-    codes = np.zeros(columns[0].len(), dtype=np.int64)
+    codes = np.zeros(columns[0].len(), dtype=np.uint32)
     for column in columns:
         if column.null_count() == column.len():
             combinations = [(*values, None) for values in combinations]
             continue
-        known = distinct(column)
-        labels = [*known, None]
-        codes = codes * len(labels) + positions_in(column, known).to_numpy()
-        pairs: Sequence[int] = range(len(known) + column.has_nulls())
+        labels, own = _labelled(column)
+        pairs: Sequence[int] = range(len(labels))
         if len(combinations) > 1:  # keep only those that occur
-            pairs = distinct(pl.Series(codes))
-            codes = positions_in(pl.Series(codes), pairs).cast(pl.Int64).to_numpy()
+            pairs, own = _labelled(pl.Series(codes.astype(np.int64) * len(labels) + own))
         combinations = [(*combinations[n // len(labels)], labels[n % len(labels)]) for n in pairs]
+        codes = own
     return combinations, codes
+
+
+def _labelled(column: pl.Series) -> tuple[list[Any], NDArray[np.uint32]]:
+    """A column's distinct values, null included, and each row's position among them."""
+    if column.dtype.is_numeric() and not column.has_nulls():
+        values = column.to_numpy()
+        seen = np.unique(values[:: values.size // _GLANCE_ROWS | 1])
+        if seen.size <= _FEW_NUMBERS:
+            positions = sum((values >= each for each in seen[1:]), np.zeros(values.size, np.uint8))
+            if (seen.take(positions) == values).all():
+                return seen.tolist(), positions.astype(np.uint32)
+    known = distinct(column)
+    return known + [None] * column.has_nulls(), positions_in(column, known).to_numpy()

@@ -109,7 +109,7 @@ def branch(
     """Run each step on its own rows only, and put the columns it returns back in row order.
 
     A row goes to the first arm whose condition holds. Where no step sets a column, a row keeps
-    its value, or has null. The columns in `adds` exist afterwards even if no row needed them.
+    its value, or has null. NaN becomes null. The columns in `adds` exist even if no row ran.
     """
     frame = with_absent(frame, adds)
     if not arms:
@@ -121,18 +121,16 @@ def branch(
         if condition.any() and (rows := unclaimed & condition.to_numpy()).any():
             unclaimed &= ~rows
             parts.append((rows, collect(step(_only(frame, rows)))))
-    if not parts:
-        return frame
     schema = {name: dtype for _, part in parts for name, dtype in part.schema.items()}
-    before = with_absent(frame, schema)[list(schema)]
-    if unclaimed.any():
-        parts.append((unclaimed, pl.DataFrame()))
-    pieces = [_completed(part, before, rows) for rows, part in parts]
-    if len(pieces) == 1:
-        return put(frame, pieces[0])
-    position = np.empty(frame.height, dtype=np.uint32)
-    position[np.concatenate([np.flatnonzero(rows) for rows, _ in parts])] = np.arange(frame.height)
-    return put(frame, pl.concat(pieces, rechunk=True)[pl.Series(position)])
+    if not schema:
+        return frame
+    before = with_absent(frame, schema)
+    places = [(np.flatnonzero(rows), part) for rows, part in parts]
+    merged = [
+        _overwritten(before[name], [(at, part[name]) for at, part in places if name in part])
+        for name in schema
+    ]
+    return put(frame, pl.DataFrame(merged))
 
 
 def _only(frame: pl.DataFrame, rows: NDArray[np.bool_]) -> pl.LazyFrame:
@@ -140,7 +138,16 @@ def _only(frame: pl.DataFrame, rows: NDArray[np.bool_]) -> pl.LazyFrame:
     return frame.lazy() if rows.all() else frame.lazy().filter(pl.Series(rows))
 
 
-def _completed(part: pl.DataFrame, before: pl.DataFrame, rows: NDArray[np.bool_]) -> pl.DataFrame:
-    if unset := [name for name in before.columns if name not in part]:
-        part = put(part, before[unset].filter(pl.Series(rows)))
-    return part[before.columns]
+def _overwritten(column: pl.Series, pieces: list[tuple[NDArray[np.intp], pl.Series]]) -> pl.Series:
+    if pieces[0][1].len() == column.len():
+        return pieces[0][1].fill_nan(None) if column.dtype == pl.Float64 else pieces[0][1]
+    if column.dtype == pl.Float64:  # numpy scatters three times as fast as polars
+        is_empty = column.null_count() == column.len()
+        values = np.full(column.len(), np.nan) if is_empty else column.to_numpy(writable=True)
+        for at, piece in pieces:
+            values[at] = piece.to_numpy()
+        return pl.Series(column.name, values, nan_to_null=True)
+    column = column.clone()
+    for at, piece in pieces:
+        column.scatter(pl.Series(at, dtype=pl.UInt32), piece)
+    return column

@@ -24,8 +24,14 @@ def hit_column(position: int) -> str:
 
 def add_verdicts(cases: pl.DataFrame, settings: Settings, is_readings: bool) -> pl.DataFrame:
     """A column for each rule that says which rows break it, and from these `status`."""
+    # Most rules are about no row of a batch, and then their conditions need no computing.
+    in_scope = evaluate_all(cases, [rule.applies for rule in CASE_RULES])
+    broken = [
+        (rule.when & scope).fill_null(False) if scope.any() else pl.lit(False)
+        for rule, scope in zip(CASE_RULES, in_scope, strict=True)
+    ]
     cases = cases.with_columns_seq(
-        *(rule.broken.alias(hit_column(i)) for i, rule in enumerate(CASE_RULES)),
+        *(hits.alias(hit_column(i)) for i, hits in enumerate(broken)),
         *(lacking.alias(f"unchecked_{name}") for name, lacking in NOT_CHECKED.items()),
     )
 

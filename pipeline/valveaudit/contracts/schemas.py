@@ -9,7 +9,7 @@ import polars as pl
 from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrors
 
-from valveaudit.contracts.column import Column, Table
+from valveaudit.contracts.column import Column, Range, Table
 from valveaudit.contracts.outputs import PUBLISHED
 from valveaudit.errors import RunError
 
@@ -30,7 +30,9 @@ def _within_range(column: Column, values: pl.Series) -> bool:
     if values.null_count() == values.len():
         return True
     # The extremes hide a NaN, but the sum shows it.
-    spans = math.isfinite(values.sum()) and column.range.spans(values.min(), values.max())
+    spans = math.isfinite(values.sum()) and (
+        column.range == Range() or column.range.spans(values.min(), values.max())
+    )
     return spans and not column.range.whole
 
 

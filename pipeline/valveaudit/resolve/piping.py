@@ -8,7 +8,7 @@ from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER
 from valveaudit.distinct import per_distinct
-from valveaudit.frames import derive, has
+from valveaudit.frames import derive
 from valveaudit.properties import pipes
 from valveaudit.resolve.defaults import assume
 
@@ -30,9 +30,8 @@ _PIPE = {"nominal": pl.Int32(), "bore": NUMBER, "wall": NUMBER, "unlisted": FLAG
 
 def add_piping(cases: pl.DataFrame, standard: pipes.Standard) -> pl.DataFrame:
     outlet = _side(cases, "out", standard)
-    sides_differ = any(
-        has(cases, f"pipe_{side}_{name}")
-        for side in ("in", "out")
+    sides_differ = not all(
+        cases[f"pipe_in_{name}"].equals(cases[f"pipe_out_{name}"])
         for name in ("size", "schedule", "id")
     )
     inlet = _side(cases, "in", standard) if sides_differ else outlet

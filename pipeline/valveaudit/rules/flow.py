@@ -21,13 +21,17 @@ _MEASURES = {
 
 
 def _measures() -> pl.Expr:
-    liquid = "end the cavitation or lower the drop; lagging only hides it"
-    choice = pl.when(LIQUID).then(pl.lit(liquid))
-    for most in _MEASURES.values():
-        enough = [f"{name} (up to {db} dB)" for name, db in _MEASURES.items() if db >= most]
-        choice = choice.when(_TO_SHED.le(most)).then(pl.lit("fit " + " or ".join(enough)))  # type: ignore[assignment]
-    combined = "no one measure does that, so add plates and lagging to a low-noise globe valve"
-    return choice.otherwise(pl.lit(combined))
+    def reaching(needed: int) -> str:
+        enough = (f"{name} (up to {db} dB)" for name, db in _MEASURES.items() if db >= needed)
+        return "fit " + " or ".join(enough)
+
+    texts = [
+        *map(reaching, _MEASURES.values()),
+        "no one measure does that, so add plates and lagging to a low-noise globe valve",
+        "end the cavitation or lower the drop; lagging only hides it",
+    ]
+    too_weak = pl.sum_horizontal(_TO_SHED.gt(most) for most in _MEASURES.values())
+    return pl.lit(pl.Series(texts)).gather(pl.when(LIQUID).then(len(texts) - 1).otherwise(too_weak))
 
 
 def _noise(level: str, severity: Severity, when: pl.Expr, limit: pl.Expr) -> Rule:
