@@ -9,7 +9,6 @@ from valveaudit.properties.pipes import (
     nominal_inches,
     nominal_size,
     pipe,
-    schedules,
 )
 
 ASME_SCHEDULES = [
@@ -94,9 +93,3 @@ def test_jis_walls_are_close_to_the_asme_walls_they_derive_from():
 )
 def test_an_unlisted_pipe_is_unknown(asked):
     assert pipe(*asked) is None
-
-
-def test_schedules_of_a_size():
-    assert schedules(1200, "asme") == ["STD", "XS"]
-    assert schedules(1200, "jis") == ["STPY"]
-    assert schedules(70, "asme") == []

@@ -108,7 +108,7 @@ def _text(has_catalog: bool) -> pl.Expr:
         return pl.when(condition).then(fill(template, fields, "metric"))
 
     sentences = [
-        sentence(c.recommended_cv.is_not_null(), "A rated Cv of {cv} would suit."),
+        sentence(c.recommended_cv.is_not_null(), "A rated Cv of {cv} would suit the flow."),
         sentence(c.demand.is_infinite(), "No trim passes the flow in this body: fit a larger one."),
         sentence(c.too_wide, "One valve cannot control the whole range: split it over two."),
         sentence(c.too_narrow, "The body must be at least half the line size."),

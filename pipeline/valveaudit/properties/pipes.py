@@ -52,11 +52,6 @@ def pipe(nominal: int, schedule: str, standard: Standard = "asme") -> Pipe | Non
     return _pipes().get((standard, nominal), {}).get(schedule.removeprefix(_JIS_PREFIX))
 
 
-def schedules(nominal: int, standard: Standard) -> list[str]:
-    """The schedules that a standard lists in this size."""
-    return list(_pipes().get((standard, nominal), {}))
-
-
 @cache
 def _pipes() -> dict[tuple[str, int], dict[str, Pipe]]:
     pipes: dict[tuple[str, int], dict[str, Pipe]] = {}

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from valveaudit.contracts.inputs import INPUTS
 from valveaudit.ingest import Source, UnusableTableError, settings_snippet
+from valveaudit.reports.wording import counted
 from valveaudit.text import printable
 
 Description = dict[str, Any]
@@ -36,7 +37,7 @@ def print_check(sources: Sequence[Source], faults: pl.DataFrame, rows: int, reje
         _say(console, "If these near misses are right, paste this into your --config file:", "bold")
         for line in [*snippet.split("\n"), ""]:
             _say(console, line)
-    verdict = f"{rows:,} rows: {rows - rejected:,} usable, {rejected:,} rejected."
+    verdict = f"{counted(rows, 'row')}:   {rows - rejected:,} usable, {rejected:,} rejected."
     _say(console, verdict, "bold red" if rejected else "bold green")
 
 
