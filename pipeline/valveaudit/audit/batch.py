@@ -64,6 +64,7 @@ def _with_usable(cases: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
         cases,
         usable=~c.row.is_in(faults["row"].implode()),
         flowing=(c.usable & c.has_flow & known & ~c.phase_mismatch).fill_null(False),
+        unjudged=~c.usable | (c.has_flow & ~c.flowing),
     )
 
 
@@ -115,8 +116,5 @@ def _summary(cases: pl.DataFrame, faults: pl.DataFrame, context: Context) -> Sum
 
 def _coverage(cases: pl.DataFrame) -> pl.DataFrame:
     """What each case left unjudged, so that a finding's absence is not taken for its cure."""
-    unjudged = ~c.usable | (c.has_flow & ~c.flowing)
-    lacking = bitmask(
-        evaluate_all(cases, [unjudged, *(check.lacks_data for check in CHECKS.values())])
-    )
-    return cases.select("tag", "case", "usable", lacking=lacking)
+    lacks = [c.unjudged, *(check.lacks_data for check in CHECKS.values())]
+    return cases.select("tag", "case", "usable", lacking=bitmask(evaluate_all(cases, lacks)))

@@ -8,7 +8,8 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import TEXT, TIME
-from valveaudit.frames import with_absent
+from valveaudit.distinct import repeated_hashes
+from valveaudit.frames import has, with_absent
 
 KEY = {"tag": TEXT, "case": TEXT, "timestamp": TIME}
 
@@ -56,10 +57,7 @@ def add_keys(cases: pl.DataFrame, keys: Keys, is_readings: bool) -> pl.DataFrame
 
 def _repeated(rows: pl.DataFrame) -> pl.Series:
     """Every copy, since nothing says which is right. Hashes only rule repeats out quickly."""
-    keys = rows.select(
-        name for name in KEY if name == "tag" or rows[name].null_count() < rows.height
-    )
-    hashes = np.sort(keys.hash_rows().to_numpy())
-    if not (hashes[1:] == hashes[:-1]).any():
+    keys = rows.select(name for name in KEY if name == "tag" or has(rows, name))
+    if not repeated_hashes(keys.hash_rows()).size:
         return pl.Series(np.zeros(rows.height, dtype=np.bool_))
     return keys.is_duplicated() & keys["tag"].is_not_null()

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import polars as pl
 from polars import col as c
 
+from valveaudit.distinct import repeated_hashes
 from valveaudit.frames import collect, derive, has, with_absent
 from valveaudit.physics.fittings import valve_cv
 
@@ -31,7 +31,7 @@ def summarize(cases: pl.DataFrame) -> pl.DataFrame:
         cases=pl.lit(1, pl.Int64),
         rejected_cases=(~c.usable).cast(pl.Int64),
         sized_cases=c.flowing.cast(pl.Int64),
-        unsized_cases=(counts & (~c.usable | (c.has_flow & ~c.flowing))).cast(pl.Int64),
+        unsized_cases=(counts & c.unjudged).cast(pl.Int64),
         cv_required_min=pl.when(c.flowing).then(c.cv_required),
         travel_min_pct=pl.when(c.flowing).then(c.travel_pct),
         cv_required_max=c.cv_required,
@@ -86,8 +86,7 @@ def per_tag(rows: pl.DataFrame, *aggregates: pl.Expr) -> pl.DataFrame:
     if rows.height and runs[-1] < 0.9 * rows.height:
         rows = grouped(rows, pl.Series(runs.to_numpy()))
     hashes = rows["tag"].hash()
-    ordered = np.sort(hashes.to_numpy())
-    again = ordered[1:][ordered[1:] == ordered[:-1]]
+    again = repeated_hashes(hashes)
     if again.size > 0.1 * rows.height or rows.is_empty():
         return grouped(rows, rows["tag"])
     if not again.size:

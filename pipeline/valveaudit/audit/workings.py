@@ -50,7 +50,7 @@ def workings(cases: pl.DataFrame, batch: Batch, context: Context) -> pl.DataFram
     ).select(
         *("run_id", "tag", "case", "source_file", "source_row", "curve_points"),
         *(c(f"as_typed_{name}") for name in INPUTS),
-        *(_stored(name, frame.schema[name]) for name in (*USED, *STEPS)),
+        *(_stored(name, dtype) for name, dtype in frame[[*USED, *STEPS]].schema.items()),
         *(_origin(name, frame, batch, typed).alias(f"origin_{name}") for name in USED),
         *_checks(),
     )
@@ -66,7 +66,7 @@ def _origin(name: str, frame: pl.DataFrame, batch: Batch, typed: dict[str, pl.Se
     for column in _TYPED_AS.get(name, (name,)):
         if column in typed:
             given = typed[column].is_not_null()
-            if column == name or column != "specific_gravity":
+            if column != "specific_gravity":
                 sources += [(given & batch.from_register(column), "register"), (given, "row")]
             else:
                 sources.append(

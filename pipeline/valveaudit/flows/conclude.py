@@ -33,7 +33,7 @@ def conclude(plan: Plan, summary: Summary, duties: pl.DataFrame | None) -> Concl
         exceptions, waivers = apply_waivers(plain_text(exceptions), plan.waivers, plan.as_of)
     tags = merge.tags_table(valves, exceptions, summary.candidates, plan.context)
     coverage = summary.coverage
-    if plan.context.is_readings:
+    if plan.context.is_readings and plan.context.keep_coverage:
         coverage = merge.duty_coverage(valves, plan.context.settings.readings)
     return Conclusion(
         validate_output("exceptions", exceptions), validate_output("tags", tags), waivers, coverage

@@ -122,7 +122,6 @@ def _table_gas(rows: pl.LazyFrame) -> pl.LazyFrame:
         table_z=state.z,
         table_gamma=state.gamma,
         table_viscosity=state.viscosity,
-        table_sound_speed=state.sound_speed,
         estimated=state.estimated,
     )
 
@@ -223,7 +222,7 @@ def _add_density(cases: pl.DataFrame) -> pl.DataFrame:
     dynamic = pl.coalesce(c.viscosity, c.table_viscosity) * 1000 / c.density
     kinematic = pl.when(c.viscosity_kind == "kinematic").then(c.viscosity).otherwise(dynamic)
     ideal_speed = pl.when(COMPRESSIBLE).then((c.gamma * c.p1 * 1000 / c.density).sqrt())
-    table_speed = pl.when(~GAS).then(c.table_sound_speed)
+
     return derive(
         cases,
         density=_mixture(c.liquid_density, c.gas_density),
@@ -231,5 +230,5 @@ def _add_density(cases: pl.DataFrame) -> pl.DataFrame:
         vapor_density=c.gas_density,
         kinematic_viscosity=pl.when(~TWO_PHASE).then(kinematic),
         assumed_viscosity=(LIQUID & c.kinematic_viscosity.is_null()).fill_null(False),
-        sound_speed=pl.coalesce(c.sound_speed, table_speed, ideal_speed),
+        sound_speed=pl.coalesce(c.sound_speed, c.table_sound_speed, ideal_speed),
     )

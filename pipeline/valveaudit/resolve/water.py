@@ -39,8 +39,8 @@ def vapor(rows: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def wet(rows: pl.LazyFrame) -> pl.LazyFrame:
-    p1 = floats(collect(rows.select("p1")), "p1")
-    fraction = floats(collect(rows.select("vapor_fraction")), "vapor_fraction")
+    state = collect(rows.select("p1", "vapor_fraction"))
+    p1, fraction = floats(state, "p1"), floats(state, "vapor_fraction")
     boiling = steam.saturation_temperature(p1)
     water, dry = steam.liquid(p1, boiling), steam.vapor(p1, boiling)
     return from_arrays(

@@ -110,8 +110,8 @@ def _is_held_open(path: Path) -> bool:
 
 def own_paths(folder: Path) -> list[Path]:
     """What runs write in a folder, so that a search for inputs there can pass it over."""
-    asides = (f"{Path(name).stem}-*{Path(name).suffix}" for name in FOR_PEOPLE)
+    asides = (f"{Path(name).stem}-*T*Z-*{Path(name).suffix}" for name in FOR_PEOPLE)
     return [
         *(folder / name for name in (*FILE_NAMES, REFUSED)),
-        *(path for pattern in asides for path in folder.glob(pattern.replace("*", "*T*Z-*"))),
+        *(path for pattern in asides for path in folder.glob(pattern)),
     ]
