@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 _GLANCE_ROWS = 500
 _FEW = 8
 _FEW_NUMBERS = 40
+_CODE = "_code"
 
 
 def repeated(value: object, rows: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
@@ -46,7 +47,7 @@ def positions_in(cells: pl.Series, known: Sequence[Any]) -> pl.Series:
 
 def repeated_hashes(hashes: pl.Series) -> NDArray[np.uint64]:
     """The hashes that occur again. Sorting them is far cheaper than grouping the values."""
-    ordered = np.sort(hashes.to_numpy())
+    ordered = hashes.sort().to_numpy()
     again: NDArray[np.uint64] = ordered[1:][ordered[1:] == ordered[:-1]]
     return again
 
@@ -63,10 +64,24 @@ def per_distinct(
     """
     combinations, codes = _factorize([frame[key] for key in keys])
     answers = [resolve(*values) or [None] * len(schema) for values in combinations]
-    if len(set(map(repr, answers))) > 1:
-        return pl.DataFrame(answers, schema=dict(schema), orient="row")[pl.Series(codes)]
-    constants = zip(schema.items(), answers[0], strict=True)
-    return pl.DataFrame([repeated(v, frame.height, dtype).alias(n) for (n, dtype), v in constants])
+    table = pl.DataFrame(answers, schema=dict(schema), orient="row")
+    rows = pl.DataFrame({_CODE: codes})
+    return rows.with_columns_seq(_by_code(column).alias(column.name) for column in table)[
+        table.columns
+    ]
+
+
+def _by_code(answers: pl.Series) -> pl.Expr:
+    """A constant costs nothing here or later, and a choice of two less than a gather."""
+    if answers.dtype.is_nested():
+        return pl.lit(answers).gather(_CODE)
+    first, *others = answers.to_list()
+    usual = pl.lit(first, answers.dtype)
+    if all(each == first for each in others):
+        return usual
+    if len(others) == 1:
+        return pl.when(pl.col(_CODE) == 0).then(usual).otherwise(pl.lit(others[0], answers.dtype))
+    return pl.lit(answers).gather(_CODE)
 
 
 def _factorize(columns: Sequence[pl.Series]) -> tuple[list[tuple[Any, ...]], NDArray[np.uint32]]:

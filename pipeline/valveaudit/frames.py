@@ -26,13 +26,19 @@ def has(frame: pl.DataFrame, name: str) -> bool:
 
 
 def floats(frame: pl.DataFrame, name: str) -> Floats:
-    """A column for numpy, nulls as NaN."""
-    return np.asarray(frame[name].to_numpy(), dtype=np.float64)
+    return to_floats(frame[name])
+
+
+def to_floats(column: pl.Series) -> Floats:
+    """A column for numpy, nulls as NaN. Filling them first is eight times as fast."""
+    if column.dtype == pl.Float64 and column.has_nulls():
+        column = column.fill_null(math.nan)
+    return np.asarray(column.to_numpy(), dtype=np.float64)
 
 
 def from_arrays(**arrays: NDArray[Any]) -> pl.LazyFrame:
     """Columns from numpy, NaN as null."""
-    return pl.DataFrame(arrays, nan_to_null=True).lazy()
+    return pl.DataFrame([pl.Series(n, each, nan_to_null=True) for n, each in arrays.items()]).lazy()
 
 
 def finite(value: pl.Expr) -> pl.Expr:
@@ -89,11 +95,12 @@ def derive(frame: pl.DataFrame, /, **steps: pl.Expr) -> pl.DataFrame:
 
 def bitmask(flags: pl.DataFrame) -> pl.Series:
     """One integer a row, with bit i set where column i is true."""
-    mask = np.zeros(flags.height, dtype=np.int64)
+    octets = np.zeros((8, flags.height), dtype=np.uint8)
     for bit, flag in enumerate(flags):
-        if flag.any():
-            mask |= flag.fill_null(False).to_numpy() * np.int64(1 << bit)
-    return pl.Series(mask)
+        if count := flag.sum():
+            is_set = True if count == flags.height else flag.fill_null(False).to_numpy()
+            octets[bit // 8] |= is_set * np.uint8(1 << bit % 8)
+    return pl.Series(np.ascontiguousarray(octets.T).view("<i8").ravel())
 
 
 def evaluate_all(frame: pl.DataFrame, expressions: Sequence[pl.Expr]) -> pl.DataFrame:
@@ -143,9 +150,9 @@ def _overwritten(column: pl.Series, pieces: list[tuple[NDArray[np.intp], pl.Seri
         return pieces[0][1].fill_nan(None) if column.dtype == pl.Float64 else pieces[0][1]
     if column.dtype == pl.Float64:  # numpy scatters three times as fast as polars
         is_empty = column.null_count() == column.len()
-        values = np.full(column.len(), np.nan) if is_empty else column.to_numpy(writable=True)
+        values = np.full(column.len(), np.nan) if is_empty else to_floats(column).copy()
         for at, piece in pieces:
-            values[at] = piece.to_numpy()
+            values[at] = to_floats(piece)
         return pl.Series(column.name, values, nan_to_null=True)
     column = column.clone()
     for at, piece in pieces:

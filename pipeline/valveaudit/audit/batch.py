@@ -30,7 +30,7 @@ def audit(batch: Batch, keys: Keys, context: Context) -> Outcome:
     cases = add_capacity(cases, context.catalog, settings)
     cases = effects.add_cavitation(cases)
     cases = effects.add_outlet(cases)
-    cases = effects.add_noise(cases)
+    cases = effects.add_noise(cases, context.keep_workings)
     cases = effects.add_leakage(add_construction(cases))
     cases = judge.add_verdicts(cases, settings, context.is_readings)
     return Outcome(

@@ -4,7 +4,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import NUMBER
-from valveaudit.frames import branch, collect, has
+from valveaudit.frames import Step, branch, collect, has
 from valveaudit.physics import cavitation, gas_noise, liquid_noise, outlet, reference
 from valveaudit.physics.methods import tomoe, tomoe_noise
 from valveaudit.physics.symbols import COMPRESSIBLE, LIQUID, NOISE_METHOD, REGIME, TWO_PHASE
@@ -38,12 +38,15 @@ def add_outlet(cases: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def add_noise(cases: pl.DataFrame) -> pl.DataFrame:
+def add_noise(cases: pl.DataFrame, keep_workings: bool) -> pl.DataFrame:
+    def kept(level: Step) -> Step:
+        return level if keep_workings else lambda rows: level(rows).select("noise")
+
     known = c.flowing & c.cv_required.is_not_null() & c.valve_size.is_not_null()
     cases = branch(
         cases,
-        (known & LIQUID & (c.p2 > c.vapor_pressure), liquid_noise.level),
-        (known & COMPRESSIBLE, gas_noise.level),
+        (known & LIQUID & (c.p2 > c.vapor_pressure), kept(liquid_noise.level)),
+        (known & COMPRESSIBLE, kept(gas_noise.level)),
         adds=_numbers("noise", *gas_noise.KEPT, *liquid_noise.KEPT),
     )
     cases = cases.with_columns(

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
 import polars as pl
 from polars import col as c
 
@@ -123,21 +124,7 @@ def exceptions_table(findings: pl.DataFrame, context: Context) -> pl.DataFrame:
 def tags_table(
     valves: pl.DataFrame, exceptions: pl.DataFrame, candidates: pl.DataFrame, context: Context
 ) -> pl.DataFrame:
-    marks = {
-        "errors": c.severity == "error",
-        "warnings": c.severity == "warning",
-        "infos": c.severity == "info",
-        "waived": c.waived,
-        "misfit": c.code.is_in(recommend.MISFIT_CODES),
-        "too_wide": c.code == "RANGEABILITY",
-        "too_narrow": c.code == "BELOW_HALF_LINE",
-    }
-    marked = exceptions.select(
-        "tag", **{name: mark.cast(pl.UInt32) for name, mark in marks.items()}
-    )
-    counts = tags.per_tag(marked, c(*marks).sum())
-    valves = valves.join(counts, on="tag", how="left", maintain_order="left")
-    valves = valves.with_columns(c(*marks).fill_null(0)).with_columns(
+    valves = valves.with_columns(_finding_counts(valves["tag"], exceptions)).with_columns(
         c("misfit", "too_wide", "too_narrow") > 0,
         valve_size_mm=c.valve_size,
         status=pl.when((c.errors > 0) & (c.status < "error"))
@@ -148,6 +135,23 @@ def tags_table(
     )
     valves = recommend.add_recommendation(valves, candidates, context.catalog)
     return _published(valves.sort("tag") if context.is_readings else valves, TAGS, context)
+
+
+def _finding_counts(valves: pl.Series, exceptions: pl.DataFrame) -> pl.DataFrame:
+    marks = {
+        "errors": c.severity == "error",
+        "warnings": c.severity == "warning",
+        "infos": c.severity == "info",
+        "waived": c.waived,
+        "misfit": c.code.is_in(recommend.MISFIT_CODES),
+        "too_wide": c.code == "RANGEABILITY",
+        "too_narrow": c.code == "BELOW_HALF_LINE",
+    }
+    places = valves.to_frame().lazy().with_row_index("place")
+    marked = exceptions.lazy().select("tag", **marks).join(places, on="tag").drop("tag").collect()
+    return pl.DataFrame(
+        {n: np.bincount(marked["place"].filter(marked[n]), minlength=valves.len()) for n in marks}
+    )
 
 
 def _published(frame: pl.DataFrame, columns: Table, context: Context) -> pl.DataFrame:

@@ -7,6 +7,7 @@ from valveaudit.audit.context import Context
 from valveaudit.audit.sizing import add_fittings, size, with_curve_factors
 from valveaudit.contracts.column import NUMBER, TEXT
 from valveaudit.distinct import per_distinct
+from valveaudit.frames import branch
 from valveaudit.properties import pipes
 from valveaudit.properties.catalog import FACTORS, Catalog
 from valveaudit.resolve.piping import fit_valve
@@ -72,20 +73,29 @@ def add_recommendation(
     tags: pl.DataFrame, candidates: pl.DataFrame, catalog: Catalog
 ) -> pl.DataFrame:
     """Needs the column `misfit`. The text gives both units, so that no setting changes it."""
+
+    def recommended(misfits: pl.LazyFrame) -> pl.LazyFrame:
+        misfits = misfits.with_columns(recommended_cv=c.cv_to_pass * c.margin)
+        if catalog.curves:
+            misfits = _with_smallest_passing(misfits.collect(), candidates, catalog).lazy()
+        return misfits.select("^recommended_.*$", recommendation=_text(bool(catalog.curves)))
+
+    return branch(tags, (c.misfit, recommended))
+
+
+def _with_smallest_passing(
+    tags: pl.DataFrame, candidates: pl.DataFrame, catalog: Catalog
+) -> pl.DataFrame:
     passes_all = candidates.join(tags.select("tag", passed="sized_cases"), on=["tag", "passed"])
     smallest = passes_all.group_by("tag").agg(c.curve.min())
     curve = tags.select("tag").join(smallest, on="tag", how="left", maintain_order="left")["curve"]
-    valves = _valves(catalog).gather(pl.select(pl.when(tags["misfit"]).then(curve)).to_series())
-    tags = tags.with_columns(
-        recommended_cv=pl.when(c.misfit).then(c.cv_to_pass * c.margin),
+    valves = _valves(catalog).gather(curve)
+    return tags.with_columns(
         recommended_model=valves["model"],
         recommended_size_mm=valves["valve_size"],
         catalog_cv=valves["rated_cv"],
         catalog_inches=per_distinct(valves, ["valve_size"], _inches, {"inches": NUMBER})["inches"],
     )
-    texts = tags.lazy().filter(c.misfit).select(_text(bool(catalog.curves))).collect().to_series()
-    position = pl.when(c.misfit).then(c.misfit.cum_sum().cast(pl.Int64) - 1)
-    return tags.with_columns(recommendation=texts.gather(tags.select(position).to_series()))
 
 
 def _inches(size: float | None) -> list[float] | None:

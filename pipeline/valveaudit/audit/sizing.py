@@ -52,8 +52,8 @@ def add_capacity(cases: pl.DataFrame, catalog: Catalog, settings: Settings) -> p
         cases,
         cv_line=finite(c.cv_line),
         no_solution=c.flowing & finite(c.cv_required).is_null(),
-        cv_required=finite(c.cv_required).fill_null(closed),
-        cv_iec=c.cv_iec.fill_null(closed),
+        cv_required=pl.coalesce(finite(c.cv_required), closed),
+        cv_iec=pl.coalesce(c.cv_iec, closed),
         rated_by_conductance=c.pneumatic
         & c.sonic_conductance.is_not_null()
         & ((by_conductance > OPENING).fill_null(True) | (c.method == "ckd")),
@@ -82,7 +82,7 @@ def size(cases: pl.DataFrame) -> pl.DataFrame:
         (c.flowing & TWO_PHASE, two_phase.size),
         adds=_ANSWERS,
     )
-    cases = cases.with_columns(reynolds=viscous.reynolds(c.cv_required.fill_null(c.cv_line)))
+    cases = cases.with_columns(reynolds=viscous.reynolds(pl.coalesce(c.cv_required, c.cv_line)))
     cases = branch(cases, (LIQUID & (c.reynolds < viscous.TURBULENT_REYNOLDS), viscous.size))
     cases = cases.with_columns(
         cv_iec=c.cv_required,

@@ -20,6 +20,7 @@ _GREATEST = (
     *("status", "cv_required_max", "travel_max_pct", "noise_max_dba", "velocity_max_m_s"),
     *("cv_to_pass", "demand"),
 )
+_FEW_SPLICES = 200
 
 
 def summarize(cases: pl.DataFrame) -> pl.DataFrame:
@@ -58,41 +59,41 @@ def _cv_to_pass() -> pl.Expr:
 
 
 def merge(parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    """One row a tag, in order. A list keeps a tag's rows together, which makes that cheap."""
     rows = pl.concat(parts)
+    rows = rows.drop_nulls("tag") if rows["tag"].has_nulls() else rows
+    runs = rows["tag"].rle_id()
+    if rows.height and runs[-1] < 0.9 * rows.height:
+        # Without the mark that says sorted: polars reduces many short slices slowly.
+        rows = _reduced(rows, pl.Series(runs.to_numpy()))
+    hashes = rows["tag"].hash()
+    again = repeated_hashes(hashes)
+    if again.size > _FEW_SPLICES:
+        return _reduced(rows, rows["tag"])
+    return _spliced(rows, hashes.is_in(pl.Series(again).implode())) if again.size else rows
+
+
+def _reduced(rows: pl.DataFrame, key: pl.Series) -> pl.DataFrame:
     given = [name for name in _DESCRIPTION if has(rows, name)]
-    reduced = per_tag(
-        rows,
+    groups = rows.lazy().group_by(pl.lit(key).alias("_key"), maintain_order=True)
+    reduced = groups.agg(
+        c.tag.first(),
         *(c(name).first(ignore_nulls=rows[name].has_nulls()) for name in given),
         c(*_SUMS).sum(),
         c(*_LEAST).min(),
         c(*_GREATEST).max(),
         c.governing_case.max_by(c.demand),
     )
-    return with_absent(reduced, rows.schema)[rows.columns]
+    return with_absent(collect(reduced), rows.schema)[rows.columns]
 
 
-def per_tag(rows: pl.DataFrame, *aggregates: pl.Expr) -> pl.DataFrame:
-    """Group by tag, in order. The aggregates must also apply to their own results.
-
-    A list keeps a tag's rows together, and runs are far cheaper to group than text.
-    """
-
-    def grouped(frame: pl.DataFrame, key: pl.Series, *more: pl.Expr) -> pl.DataFrame:
-        groups = frame.lazy().group_by(pl.lit(key).alias("_key"), maintain_order=True)
-        return collect(groups.agg(c.tag.first(), *aggregates, *more).drop("_key"))
-
-    rows = rows.drop_nulls("tag") if rows["tag"].has_nulls() else rows
-    runs = rows["tag"].rle_id()
-    if rows.height and runs[-1] < 0.9 * rows.height:
-        rows = grouped(rows, pl.Series(runs.to_numpy()))
-    hashes = rows["tag"].hash()
-    again = repeated_hashes(hashes)
-    if again.size > 0.1 * rows.height or rows.is_empty():
-        return grouped(rows, rows["tag"])
-    if not again.size:
-        return rows
-    spans = hashes.is_in(pl.Series(again).implode())
-    rows = rows.with_row_index("_position")
-    spanning = rows.filter(spans)
-    reduced = grouped(spanning, spanning["tag"], c("_position").first())
-    return rows.filter(~spans)[reduced.columns].merge_sorted(reduced, "_position").drop("_position")
+def _spliced(rows: pl.DataFrame, scattered: pl.Series) -> pl.DataFrame:
+    """Reduce a few rows, such as those of tags that straddle batches, and copy the rest."""
+    places = scattered.arg_true().to_list()
+    few = pl.concat(rows[place] for place in places)
+    reduced = _reduced(few, few["tag"]).iter_slices(1)
+    pieces, start = [], 0
+    for place, is_first in zip(places, few["tag"].is_first_distinct(), strict=True):
+        pieces += [rows[start:place], next(reduced)] if is_first else [rows[start:place]]
+        start = place + 1
+    return pl.concat([*pieces, rows[start:]])

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import AS_WRITTEN, define, finite
+from valveaudit.frames import collect, define, finite
 from valveaudit.physics.symbols import ln
 
 # Centre frequency in Hz, and A-weighting in dB (IEC 61672-1)
@@ -43,14 +43,24 @@ def jet_diameter(recovery: pl.Expr) -> pl.Expr:
 
 def weighted_sum(band: Callable[[float, float], pl.Expr]) -> pl.Expr:
     """Sum `band(frequency, weight)`. The band folds the weight into its own constants."""
-    terms = (band(frequency, 10 ** (weight / 10)) for frequency, weight in A_WEIGHTS.items())
-    return pl.sum_horizontal(terms, ignore_nulls=False)
+    return _total([band(frequency, 10 ** (weight / 10)) for frequency, weight in A_WEIGHTS.items()])
+
+
+def _total(terms: list[pl.Expr]) -> pl.Expr:
+    """In pairs, so that few terms are held at once and the expression stays shallow."""
+    half = len(terms) // 2
+    return _total(terms[:half]) + _total(terms[half:]) if half else terms[0]
+
+
+def single(value: float) -> pl.Expr:
+    """A constant in a band. Stating its type spares polars much planning."""
+    return pl.lit(value, pl.Float32)
 
 
 def evaluated(rows: pl.DataFrame, band_sum: pl.Expr) -> pl.Series:
-    """In single precision, which costs under 0.00001 dB, and streamed so as to stay in cache."""
-    query = rows.cast(pl.Float32).lazy().select(band_sum)
-    return query.collect(engine="streaming", optimizations=AS_WRITTEN).to_series().cast(pl.Float64)
+    """In single precision, which costs under 0.00001 dB."""
+    query = rows.lazy().select_seq(pl.all().cast(pl.Float32)).select_seq(band_sum)
+    return collect(query).to_series().cast(pl.Float64)
 
 
 # From the pipe's surface to 1 m away

@@ -26,7 +26,7 @@ def add_regime(cases: pl.LazyFrame) -> pl.LazyFrame:
         sigma=HEAD / c.dp,
         incipient_dp=(1 - band) * c.kc * HEAD,
         critical_dp=(1 + band) * c.kc * HEAD,
-        full_dp=c.full_dp.fill_null(c.choke_dp),
+        full_dp=pl.coalesce(c.full_dp, c.choke_dp),
         cavitation_regime=regime,
     ).select("sigma", "incipient_dp", "critical_dp", "full_dp", "cavitation_regime")
 

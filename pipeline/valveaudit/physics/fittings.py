@@ -4,7 +4,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.frames import define
-from valveaudit.physics.symbols import N2, N5, root
+from valveaudit.physics.symbols import N2, N5, at_least, root
 
 
 def add_losses(cases: pl.LazyFrame) -> pl.LazyFrame:
@@ -17,7 +17,7 @@ def add_losses(cases: pl.LazyFrame) -> pl.LazyFrame:
         sum_k=c.ki + (1 - outlet) ** 2 - (1 - outlet**2),
         fitting_loss=c.sum_k * per_bore,
         # No credit is taken for pressure recovered in an inlet expander.
-        inlet_loss=c.ki.clip(0) * per_bore,
+        inlet_loss=at_least(c.ki, 0) * per_bore,
     )
 
 

@@ -39,7 +39,7 @@ def size(cases: pl.LazyFrame) -> pl.LazyFrame:
         x=least(c.ratio, c.limit),
         y=1 - c.x / (3 * c.limit),
         cv_required=c.load / (c.fp * c.y * c.x.sqrt()),
-        choke_dp=c.limit.fill_null(c.bare_limit) * c.p1 / c.staging,
+        choke_dp=pl.coalesce(c.limit, c.bare_limit) * c.p1 / c.staging,
         choked=c.dp >= c.choke_dp,
     ).select("cv_required", "cv_line", "fp", "flp", "xtp", "x", "y", "choke_dp", "choked")
 

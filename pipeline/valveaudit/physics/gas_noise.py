@@ -3,13 +3,14 @@
 import math
 from functools import cache, partial
 
+import numpy as np
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import collect, define, derive
+from valveaudit.frames import collect, define, derive, floats
 from valveaudit.physics import bands
-from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
-from valveaudit.physics.symbols import GAS_CONSTANT, exp, ln
+from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL, single
+from valveaudit.physics.symbols import GAS_CONSTANT, at_least, at_most, exp, ln
 
 EXPANDER_MACH = 0.3
 KEPT = (
@@ -47,19 +48,19 @@ def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
     subsonic, shock_cells = c.subsonic, c.x > c.x_b
     # Isentropic temperature ratio from the inlet to the vena contracta, or to the expanded jet
     ratio = pl.when(subsonic).then(1 / (1 - c.x / c.f2))
-    cooling = ratio.otherwise((1 / (c.alpha * (1 - c.x))).clip(upper_bound=22))
+    cooling = ratio.otherwise(1 / at_least(c.alpha * (1 - c.x), 1 / 22))
     efficiency = (
         pl.when(subsonic)
         .then(c.f2 * c.mach * c.mach**2)
         .when(shock_cells)
         .then(c.mach**2 / 2 * exp(c.f2 * (3.3 * math.log(2))))
-        .otherwise((c.x / c.x_vcc).clip(upper_bound=1) * exp(6.6 * c.f2 * ln(c.mach)))
+        .otherwise(at_most(c.x / c.x_vcc, 1) * exp(6.6 * c.f2 * ln(c.mach)))
     )
     wave = pl.when(shock_cells & ~subsonic).then(1.4 / (c.mach**2 - 1).sqrt()).otherwise(c.mach)
     return define(
         cases,
         x=c.dp / c.p1,
-        f=(c.flp / c.fp).fill_null(c.fl),
+        f=pl.coalesce(c.flp / c.fp, c.fl),
         f2=c.f**2,
         e=(c.gamma - 1) / c.gamma,
         x_vcc=1 - exp(ln(2 / (c.gamma + 1)) / c.e),
@@ -86,9 +87,10 @@ def _expander(cases: pl.LazyFrame) -> pl.LazyFrame:
         cases,
         area_ratio=(VALVE_BORE / PIPE_BORE) ** 2,
         rho2=c.density * c.p2 / c.p1,
-        c2=(c.gamma * ideal_gas.fill_null(1000 * c.p1 / c.density)).sqrt(),
+        c2=(c.gamma * pl.coalesce(ideal_gas, 1000 * c.p1 / c.density)).sqrt(),
         pipe_mach=4 / math.pi * MASS_FLOW / (PIPE_BORE**2 * c.rho2 * c.c2),
-        u_mach=(c.pipe_mach.clip(upper_bound=0.8) / (0.93 * area_ratio)).clip(upper_bound=1),
+        jet_mach=at_most(c.pipe_mach, 0.8) / (0.93 * area_ratio),
+        u_mach=at_most(c.jet_mach, 1),
         expander_power=pl.when(c.pipe_mach / area_ratio > EXPANDER_MACH).then(
             power * ((1 - area_ratio) ** 2 + 0.2)
         ),
@@ -101,7 +103,7 @@ def _wall(cases: pl.LazyFrame) -> pl.LazyFrame:
     d = VALVE_BORE
     cubic = ((-16660 * d + 6370) * d - 813) * d + 35.8
     damping = pl.when(d < 0.05).then(9.0).when(d > 0.15).then(0.0).otherwise(cubic)
-    convection = -1.6 * ln(1 - c.pipe_mach.clip(upper_bound=0.3))
+    convection = -1.6 * ln(1 - at_most(c.pipe_mach, 0.3))
     inside = 3.2e9 * 10**-0.8 * c.rho2 * c.c2 / PIPE_BORE**2
     corrections = exp(convection - damping * (math.log(10) / 10))
     return define(
@@ -118,21 +120,16 @@ def _wall(cases: pl.LazyFrame) -> pl.LazyFrame:
 
 def _band(lowest_fo: float, f: float, weight: float) -> pl.Expr:
     # (1 + (f/2fp)^2.5)·(1 + (fp/2f)^1.7), with the powers of f moved into the constant
-    spectrum = (c.rise + math.pow(f, -2.5)) * (c.fall + math.pow(f, 1.7))
+    spectrum = (c.rise + single(f**-2.5)) * (c.fall + single(f**1.7))
     constant = weight / (f**2 * f**0.8)
-    gx: pl.Expr = c.below_fo * (f**4 * constant)
+    gx: pl.Expr = c.below_fo * single(f**4 * constant)
     gy_times_fg = c.fo_or_fg
     if f >= lowest_fo:
-        above = pl.min_horizontal(c.above_fo * (f**0.5 * constant), pl.lit(constant, pl.Float32))
-        gx = pl.when(c.fo > f).then(gx).otherwise(above)
-        gy_times_fg = (
-            pl.when(c.fo > f)
-            .then(c.fo_or_fg)
-            .when(c.fg < f)
-            .then(c.fg)
-            .otherwise(pl.lit(f, pl.Float32))
-        )
-    return gx / (((c.gas_load + c.wall_load * math.sqrt(f)) / gy_times_fg + 1) * spectrum)
+        above = pl.min_horizontal(c.above_fo * single(f**0.5 * constant), single(constant))
+        gx = pl.when(c.fo > single(f)).then(gx).otherwise(above)
+        gy_times_fg = pl.min_horizontal(pl.max_horizontal(c.fo, single(f)), c.fg)
+    load = c.gas_load + c.wall_load * single(math.sqrt(f))
+    return gx / ((load / gy_times_fg + single(1)) * spectrum)
 
 
 @cache
@@ -148,5 +145,6 @@ def _through_wall(sources: pl.DataFrame) -> pl.Series:
         fall=exp(1.7 * ln(c.peak / 2)),
         fo_or_fg=pl.min_horizontal(c.fo, c.fg),
     )
-    lowest_fo = next((f for f in bands.A_WEIGHTS if (sources["fo"] <= f).any()), math.inf)
+    lowest = np.fmin.reduce(floats(sources, "fo").astype(np.float32), initial=math.inf)
+    lowest_fo = next((f for f in bands.A_WEIGHTS if lowest <= f), math.inf)
     return sources["power"] * bands.evaluated(sources, _band_sum(lowest_fo))

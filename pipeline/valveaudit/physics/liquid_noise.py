@@ -7,7 +7,7 @@ from polars import col as c
 
 from valveaudit.frames import collect, define
 from valveaudit.physics import bands
-from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL
+from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL, single
 from valveaudit.physics.symbols import exp, ln
 
 KEPT = ("xfz", "jet_diameter", "stream_power", "peak_frequency")
@@ -69,9 +69,9 @@ def _cavitation(cases: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def _band(f: float, weight: float) -> pl.Expr:
-    turbulent = c.turbulent / (c.turbulent_knee + f**4)
-    cavitating = c.cavitating * math.sqrt(f) / (c.cavitating_knee + f**3)
-    return (turbulent + cavitating) * (weight * f**3) / (c.ring_knee + math.pow(f, 2.5)) ** 2
+    turbulent = c.turbulent / (c.turbulent_knee + single(f**4))
+    cavitating = c.cavitating * single(math.sqrt(f)) / (c.cavitating_knee + single(f**3))
+    return (turbulent + cavitating) * single(weight * f**3) / (c.ring_knee + single(f**2.5)) ** 2
 
 
 _BAND_SUM = bands.weighted_sum(_band)

@@ -9,6 +9,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.vocabulary import NOISE_METHODS, PHASES, REGIMES
+from valveaudit.frames import to_floats
 
 # IEC 60534-2-1, for Cv with kPa, kg/h, m³/h, cSt and mm
 N2 = 0.00214
@@ -57,7 +58,7 @@ def root(value: pl.Expr) -> pl.Expr:
 def _by_numpy(function: np.ufunc, value: pl.Expr) -> pl.Expr:
     def apply(values: pl.Series) -> pl.Series:
         with np.errstate(all="ignore"):
-            return pl.Series(function(values.to_numpy()), nan_to_null=True)
+            return pl.Series(function(to_floats(values)), nan_to_null=True)
 
     return value.map_batches(apply, pl.Float64, is_elementwise=True)
 
@@ -65,6 +66,15 @@ def _by_numpy(function: np.ufunc, value: pl.Expr) -> pl.Expr:
 # numpy's vector instructions make these five times as fast as polars' own.
 ln = partial(_by_numpy, np.log)
 exp = partial(_by_numpy, np.exp)
+
+
+def at_least(value: pl.Expr, bound: float) -> pl.Expr:
+    """`clip` at a fifth of the cost, for a value that is cheap to compute. NaN stays NaN."""
+    return pl.when(value < bound).then(bound).otherwise(value)
+
+
+def at_most(value: pl.Expr, bound: float) -> pl.Expr:
+    return -at_least(-value, -bound)
 
 
 def least(first: pl.Expr, second: pl.Expr) -> pl.Expr:

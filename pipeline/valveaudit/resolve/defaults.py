@@ -8,4 +8,4 @@ def assume(name: str, default: pl.Expr | float, used: pl.Expr | bool = True) -> 
     value = pl.col(name)
     filler = default if isinstance(default, pl.Expr) else pl.lit(default)
     is_assumed = value.is_null() & filler.is_not_null() & used
-    return {f"assumed_{name}": is_assumed.fill_null(False), name: value.fill_null(filler)}
+    return {f"assumed_{name}": is_assumed.fill_null(False), name: pl.coalesce(value, filler)}

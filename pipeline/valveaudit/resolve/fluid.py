@@ -172,7 +172,7 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
         doubtful_z=(HAS_GAS & unknown_z & doubtful).fill_null(False),
         z=pl.when(HAS_GAS).then(pl.coalesce(c.z, c.implied_z, c.reduced_z, c.table_z)),
         gamma_cap=pl.when(c.gamma.is_null()).then(MAX_TABLE_GAMMA),
-        gamma=pl.when(HAS_GAS).then(c.gamma.fill_null(c.table_gamma)),
+        gamma=pl.when(HAS_GAS).then(pl.coalesce(c.gamma, c.table_gamma)),
     )
     # Outside the steam tables there is no default: steam is far from an ideal gas.
     takes_defaults = GAS | (TWO_PHASE & ~WET_STEAM)
@@ -199,8 +199,8 @@ def _add_liquid(cases: pl.DataFrame) -> pl.DataFrame:
         cases,
         assumed_density=(from_table & (c.typical_fluid | c.estimated)).fill_null(False),
         doubtful_density=(from_table & c.estimated).fill_null(False),
-        liquid_density=pl.when(HAS_LIQUID).then(own_density.fill_null(c.table_liquid_density)),
-        raw_vapor_pressure=c.vapor_pressure.fill_null(table_pv),
+        liquid_density=pl.when(HAS_LIQUID).then(pl.coalesce(own_density, c.table_liquid_density)),
+        raw_vapor_pressure=pl.coalesce(c.vapor_pressure, table_pv),
         assumed_vapor_pressure=(HAS_LIQUID & (c.raw_vapor_pressure > c.p1 * 1.000001)).fill_null(
             False
         ),

@@ -48,7 +48,7 @@ def add_piping(cases: pl.DataFrame, standard: pipes.Standard) -> pl.DataFrame:
         assumed_schedule=sized & no_schedule & (c.pipe_out_id.is_null() | c.pipe_wall.is_null()),
         **assume("pipe_density", STEEL_DENSITY, sized),
         given_wall=c.pipe_wall,
-        pipe_wall=c.pipe_wall.fill_null(c.outlet_wall),
+        pipe_wall=pl.coalesce(c.pipe_wall, c.outlet_wall),
     )
     return fit_valve(cases)
 
@@ -61,18 +61,21 @@ def nominal_sizes(cases: pl.DataFrame, size: str, name: str) -> pl.DataFrame:
 
 def fit_valve(cases: pl.DataFrame) -> pl.DataFrame:
     """The valve's size against each pipe's bore, and against its nominal size."""
-    ratios = {}
+    raw: dict[str, pl.Expr] = {}
+    ratios: dict[str, pl.Expr] = {}
     for side in ("inlet", "outlet"):
-        by_bore = c.valve_size / c(f"{side}_bore")
-        by_size = (c.valve_nominal / c(f"{side}_nominal")).fill_null(
-            c.valve_size / c(f"{side}_size")
+        by_bore, by_size, has_reducer = f"{side}_ratio", f"{side}_size_ratio", f"{side}_reducer"
+        same_size = c(f"{side}_by_size") & (c(by_size) == 1)
+        heavy_wall = c(by_bore).is_between(1, 1 / HEAVY_WALL) & (
+            ~c(f"{side}_by_size") | (c(by_size) < 1)
         )
-        same_size = c(f"{side}_by_size") & (by_size == 1)
-        heavy_wall = by_bore.is_between(1, 1 / HEAVY_WALL) & (~c(f"{side}_by_size") | (by_size < 1))
-        no_reducer = ~c(f"{side}_given") | same_size | heavy_wall
-        for name, ratio in ((f"{side}_ratio", by_bore), (f"{side}_size_ratio", by_size)):
-            ratios[name] = pl.when(~no_reducer).then(ratio).fill_null(1.0)
-    return cases.with_columns(**ratios)
+        raw[by_bore] = c.valve_size / c(f"{side}_bore")
+        raw[by_size] = pl.coalesce(
+            c.valve_nominal / c(f"{side}_nominal"), c.valve_size / c(f"{side}_size")
+        )
+        raw[has_reducer] = c(f"{side}_given") & ~same_size & ~heavy_wall
+        ratios |= {n: pl.coalesce(pl.when(has_reducer).then(n), 1.0) for n in (by_bore, by_size)}
+    return derive(derive(cases, **raw), **ratios)
 
 
 def _side(cases: pl.DataFrame, side: str, standard: pipes.Standard) -> pl.DataFrame:
@@ -93,7 +96,7 @@ def _side(cases: pl.DataFrame, side: str, standard: pipes.Standard) -> pl.DataFr
     found = per_distinct(keys, ["size", "schedule"], partial(_pipe, standard), _PIPE)
     return keys.with_columns(found).select(
         *("size", "nominal", "wall", "unlisted"),
-        bore=c.exact.fill_null(c.bore),
+        bore=pl.coalesce(c.exact, c.bore),
         by_size=c.typed.is_not_null(),
         given=c.typed.is_not_null() | c.exact.is_not_null(),
     )

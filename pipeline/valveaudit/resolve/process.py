@@ -20,9 +20,9 @@ def add_pressures(cases: pl.DataFrame, settings: Settings) -> pl.DataFrame:
         cases,
         typed_p2=c.p2,
         typed_dp=c.dp,
-        dp=(c.p1 - c.p2).fill_null(c.dp),
+        dp=pl.coalesce(c.p1 - c.p2, c.dp),
         atmosphere=pl.lit(settings.atmospheric_pressure_kpa),
-    ).pipe(derive, **assume("dp", drop), p2=c.p2.fill_null(c.p1 - c.dp))
+    ).pipe(derive, **assume("dp", drop), p2=pl.coalesce(c.p2, c.p1 - c.dp))
 
 
 def add_limits(cases: pl.DataFrame, settings: Settings) -> pl.DataFrame:

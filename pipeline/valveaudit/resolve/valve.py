@@ -34,7 +34,7 @@ def add_valve(cases: pl.DataFrame, catalog: Catalog) -> pl.DataFrame:
         per_distinct(cases, ["model", "valve_size"], lambda *key: _model(catalog, *key), _MODEL)
     )
     cases = cases.with_columns(
-        style=c.style.fill_null(c.curve_style), has_catalog=pl.lit(bool(catalog.curves))
+        style=pl.coalesce(c.style, c.curve_style), has_catalog=pl.lit(bool(catalog.curves))
     )
     cases = cases.with_columns(
         per_distinct(cases, ["style"], lambda style: STYLES[style or DEFAULT_STYLE], _TYPICAL)
@@ -61,7 +61,7 @@ def _add_rating(cases: pl.DataFrame) -> pl.DataFrame:
         typed_rated_cv=c.rated_cv,
         rated_cv=pl.coalesce(c.rated_cv, c.rated_kv / KV_PER_CV, c.curve_cv),
         characteristic=c.characteristic.cast(CHARACTERISTIC),
-        sonic_conductance=c.sonic_conductance.fill_null(c.effective_area / AREA_PER_CONDUCTANCE),
+        sonic_conductance=pl.coalesce(c.sonic_conductance, c.effective_area / AREA_PER_CONDUCTANCE),
         pneumatic=(pneumatic & (c.fluid_key == "air") & COMPRESSIBLE).fill_null(False),
     )
     return derive(
@@ -76,17 +76,19 @@ def _add_factors(cases: pl.DataFrame) -> pl.DataFrame:
     maker_fl = pl.when(c.tomoe_model.is_in(LOW_NOISE_MODELS)).then(LOW_NOISE_MODEL_FL)
     cases = cases.with_columns(
         *(c(name).alias(f"row_{name}") for name in FACTORS),
-        *(c(name).fill_null(c(f"curve_{name}")) for name in FACTORS),
-    ).with_columns(fl=c.fl.fill_null(maker_fl))
+        *(pl.coalesce(c(name), c(f"curve_{name}")) for name in FACTORS),
+    ).with_columns(fl=pl.coalesce(c.fl, maker_fl))
     no_style = c.style.is_null()
     # Without a style, FL and xT say more about each other than a globe valve's figures do.
+    by_xt = pl.when(no_style & c.fl.is_null()).then((c.xt / 0.84).sqrt().clip(upper_bound=1))
     return derive(
         cases,
         unknown_trim=no_style & c.fl.is_null() & c.xt.is_null(),
         assumed_style=no_style & (c.fl.is_null() | c.fd.is_null()),
-        default_xt=pl.when(no_style).then(0.84 * c.fl**2).fill_null(c.typical_xt),
-        default_fl=pl.when(no_style).then((c.xt / 0.84).sqrt().clip(upper_bound=1)),
-        **assume("fl", c.default_fl.fill_null(c.typical_fl)),
+        default_xt=pl.coalesce(
+            pl.when(no_style & c.xt.is_null()).then(0.84 * c.fl**2), c.typical_xt
+        ),
+        **assume("fl", pl.coalesce(by_xt, c.typical_fl)),
         **assume("xt", c.default_xt, COMPRESSIBLE | TWO_PHASE),
         **assume("fd", c.typical_fd),
         **assume("kc", KC_RULE, LIQUID),

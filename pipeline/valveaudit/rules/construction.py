@@ -22,7 +22,7 @@ _IN_VACUUM_TABLE = c.usable & UNDER_VACUUM & c.vacuum_to_50.is_not_null() & c.t1
 _STAGE = c.cavitation_regime.to_physical()
 _UNSUITABLE = (c.unsuitable_from <= _STAGE).fill_null(False)
 # A closed valve holds at least the drop that it works with.
-_SHUTOFF_DP = c.shutoff_dp.fill_null(c.dp)
+_SHUTOFF_DP = pl.coalesce(c.shutoff_dp, c.dp)
 
 
 def _material(rating: str, severity: Severity, verdict: str, remedy: str) -> Rule:

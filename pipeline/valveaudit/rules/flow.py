@@ -7,7 +7,7 @@ from valveaudit.contracts.vocabulary import Severity
 from valveaudit.physics.symbols import COMPRESSIBLE, GAS, LIQUID, STEAM
 from valveaudit.rules.rule import Amount, Rule
 
-NOISE_LIMIT = c.noise_limit.fill_null(c.limit_noise_dba)
+NOISE_LIMIT = pl.coalesce(c.noise_limit, c.limit_noise_dba)
 _SEVERE_NOISE = pl.max_horizontal(NOISE_LIMIT, c.limit_noise_severe_dba)
 _TO_SHED = c.noise - NOISE_LIMIT
 

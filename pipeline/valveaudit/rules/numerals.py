@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 import polars as pl
 
-from valveaudit.frames import Floats
+from valveaudit.frames import Floats, to_floats
 
 FIGURES = 4
 _SMALLEST = 10 ** (FIGURES - 1)
@@ -19,10 +19,10 @@ def numeral(value: pl.Expr, round_up: bool = False) -> pl.Expr:
 
 
 def _spelled(values: pl.Series, round_up: bool) -> pl.Series:
-    """Formatting is slow, so the usual numbers  are looked up instead."""
-    if values.len() > 1 and not values.has_nulls() and values.min() == values.nan_max():  # a limit
-        return _spelled(values.head(1), round_up).new_from_index(0, values.len())
-    numbers = np.asarray(values.to_numpy())
+    """Formatting is slow, so the usual numbers are looked up instead."""
+    numbers = to_floats(values)
+    if numbers.size > 1 and (numbers == numbers[0]).all():  # a limit
+        return _spelled(pl.Series(numbers[:1]), round_up).new_from_index(0, numbers.size)
     with np.errstate(all="ignore"):
         decade = np.floor(np.log10(np.abs(numbers)))
         usual = (numbers > 0) & (decade >= _DECADES[0]) & (decade <= _DECADES[-1])
@@ -32,8 +32,9 @@ def _spelled(values: pl.Series, round_up: bool) -> pl.Series:
         digits = (np.ceil if round_up else np.rint)(numbers * scale)
         unusual = np.where(numbers[~usual] == 0, 0, digits[~usual] / scale[~usual])
     index = np.where(usual, position * 9 * _SMALLEST + digits - _SMALLEST, 0).astype(np.uint32)
-    texts = _table().gather(pl.Series(index))
-    return texts if usual.all() else texts.scatter(np.flatnonzero(~usual), _formatted(unusual))
+    index[~usual] = _table().len() + np.arange(unusual.size)
+    texts = _table() if usual.all() else pl.concat([_table(), _formatted(unusual)])
+    return texts.gather(pl.Series(index))
 
 
 def _formatted(numbers: Floats) -> pl.Series:
