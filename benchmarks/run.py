@@ -2,9 +2,10 @@
 
     python benchmarks/run.py [throughput] [startup] [memory] [steam]     (all, by default)
 
-Needs Linux or macOS, and about 5 GB in the temporary folder.
+Needs about 5 GB in the temporary folder.
 """
 
+import compileall
 import json
 import os
 import platform
@@ -14,13 +15,16 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 HERE = Path(__file__).parent
 VALVEAUDIT = (sys.executable, "-m", "valveaudit")
 READ_AND_WRITE = "import polars as pl, sys; pl.read_parquet(sys.argv[1]).write_parquet(sys.argv[2])"
-RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 class Cost(NamedTuple):
@@ -28,19 +32,29 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def cost(*command: object, repeats: int = 1, clear: Path | None = None) -> Cost:
-    """Median wall time and peak memory. This process stays small, or children would inherit it."""
-    costs = []
+def seconds(*command: object, repeats: int = 1, clear: Path | None = None) -> float:
+    """The median wall time."""
+    times = []
     for _ in range(repeats):
         if clear:
             shutil.rmtree(clear, ignore_errors=True)
         start = time.perf_counter()
-        process = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"Failed: {command}")
-        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss * RSS_UNIT / 1e6))
-    return Cost(*map(statistics.median, zip(*costs, strict=True)))
+        subprocess.run([str(part) for part in command], stdout=subprocess.DEVNULL, check=True)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def cost(*command: object, clear: Path) -> Cost:
+    """Wall time, and the most memory that the command and its helper process held together."""
+    peak = 0
+    with ThreadPoolExecutor() as pool:
+        timed = pool.submit(seconds, *command, clear=clear)
+        while not timed.done():
+            with suppress(psutil.NoSuchProcess):
+                processes = psutil.Process().children(recursive=True)
+                peak = max(peak, sum(process.memory_info().rss for process in processes))
+            time.sleep(0.05)
+    return Cost(timed.result(), peak / 1e6)
 
 
 def show(*lines: tuple[object, ...]) -> None:
@@ -65,14 +79,12 @@ def throughput(folder: Path) -> None:
     cases, out = folder / "cases.parquet", folder / "out"
     audit = (*VALVEAUDIT, "run", cases, "--out", out, "--no-report")
     for count, duty in ((1_000_000, "typical"), (2_000_000, "typical"), (2_000_000, "harsh")):
-        cost(sys.executable, HERE / "cases.py", count, duty, cases)
+        seconds(sys.executable, HERE / "cases.py", count, duty, cases)
         # Ours runs on both sides of the peer, since a shared machine's speed drifts.
-        before = cost(*audit, repeats=3, clear=out).seconds
-        peer = cost(sys.executable, HERE / "fluids_loop.py", cases, folder / "peer").seconds
-        ours = (before + cost(*audit, repeats=3, clear=out).seconds) / 2
-        floor = cost(
-            sys.executable, "-c", READ_AND_WRITE, cases, folder / "copy", repeats=3
-        ).seconds
+        before = seconds(*audit, repeats=3, clear=out)
+        peer = seconds(sys.executable, HERE / "fluids_loop.py", cases, folder / "peer")
+        ours = (before + seconds(*audit, repeats=3, clear=out)) / 2
+        floor = seconds(sys.executable, "-c", READ_AND_WRITE, cases, folder / "copy", repeats=3)
         findings = json.loads((out / "manifest.json").read_text("utf-8"))["counts"]["findings"]
         figures = (f"{each:.1f}" for each in (ours, peer, peer / ours, floor, ours / floor))
         rows.append((f"{count:,} {duty}", f"{findings / count:.2f}", *figures))
@@ -81,9 +93,9 @@ def throughput(folder: Path) -> None:
 
 def startup(folder: Path) -> None:
     plant, out = folder / "plant.csv", folder / "out"
-    cost(*VALVEAUDIT, "sample", plant, "--tags", 5000)
-    imports = cost(sys.executable, "-c", "import polars, pandera.polars", repeats=7).seconds
-    ours = cost(*VALVEAUDIT, "run", plant, "--out", out, repeats=7, clear=out).seconds
+    seconds(*VALVEAUDIT, "sample", plant, "--tags", 5000)
+    imports = seconds(sys.executable, "-c", "import polars, pandera.polars", repeats=7)
+    ours = seconds(*VALVEAUDIT, "run", plant, "--out", out, repeats=7, clear=out)
     report = (out / "report.html").stat().st_size / 1e6
     show(
         ("5,000 tags with all reports, s", "Imports alone, s", "Ratio", "`report.html`, MB"),
@@ -97,7 +109,7 @@ def memory(folder: Path) -> None:
         costs = []
         for hours in (17, 170):  # of 1,000 tags
             register, readings = folder / f"valves-{hours}.{suffix}", folder / "readings"
-            cost(
+            seconds(
                 *VALVEAUDIT,
                 "sample",
                 register,
@@ -126,6 +138,8 @@ def steam(_folder: Path) -> None:
 
 if __name__ == "__main__":
     benchmarks = {each.__name__: each for each in (throughput, startup, memory, steam)}
+    # As pip does on install. An editable checkout may be barred from caching its bytecode.
+    compileall.compile_dir(HERE.parent / "pipeline", quiet=1)
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     for name in sys.argv[1:] or benchmarks:
         with tempfile.TemporaryDirectory() as scratch:

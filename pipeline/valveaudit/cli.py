@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from valveaudit import __version__
 from valveaudit.contracts.vocabulary import Method
+from valveaudit.engines.helper import helper_for
 from valveaudit.errors import InputError, RunError, ValveAuditError
 from valveaudit.text import printable
 from valveaudit.tuning import tune_process
@@ -90,11 +91,12 @@ def run(
         engine=engine,
         scheduler=scheduler,
     )
-    from valveaudit.flows import nightly
-    from valveaudit.reports.terminal import print_summary, progress
+    with helper_for(() if settings._uses_dask else settings.inputs) as helper:
+        from valveaudit.flows import nightly
+        from valveaudit.reports.terminal import print_summary, progress
 
-    with progress() as advance:
-        manifest = nightly.run(settings, advance)
+        with progress() as advance:
+            manifest = nightly.run(settings, advance, helper)
     print_summary(manifest)
     raise typer.Exit(manifest["exit_code"])
 

@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 _GLANCE_ROWS = 500
+_SPREAD = np.sort(np.arange(_GLANCE_ROWS) * (5**0.5 - 1) / 2 % 1)  # by the golden ratio
 _FEW = 8
 _FEW_NUMBERS = 40
 _CODE = "_code"
@@ -17,10 +18,17 @@ def repeated(value: object, rows: int, dtype: pl.DataType | type[pl.DataType]) -
     return pl.Series([value], dtype=dtype).new_from_index(0, rows)
 
 
+def glance(cells: pl.Series) -> pl.Series:
+    """Some cells from all over. An even stride could fall in step with a tag's cases."""
+    if cells.len() <= _GLANCE_ROWS:
+        return cells
+    return cells[pl.Series((_SPREAD * cells.len()).astype(np.uint32))]
+
+
 def distinct_cells(cells: pl.Series) -> pl.Series:
     """The different values of a column, without null."""
     # A few comparisons cost far less than hashing every cell.
-    seen = cells.gather_every(cells.len() // _GLANCE_ROWS | 1).unique().drop_nulls()
+    seen = glance(cells).unique().drop_nulls()
     if seen.len() == 0 or seen.len() > _FEW or cells.len() <= _GLANCE_ROWS:
         return cells.unique().drop_nulls()
     matched = sum((cells == each).sum() for each in seen)
@@ -105,7 +113,7 @@ def _labelled(column: pl.Series) -> tuple[list[Any], NDArray[np.uint32]]:
     """A column's distinct values, null included, and each row's position among them."""
     if column.dtype.is_numeric() and not column.has_nulls():
         values = column.to_numpy()
-        seen = np.unique(values[:: values.size // _GLANCE_ROWS | 1])
+        seen = glance(column).unique().sort().to_numpy()
         if seen.size <= _FEW_NUMBERS:
             positions = sum((values >= each for each in seen[1:]), np.zeros(values.size, np.uint8))
             if (seen.take(positions) == values).all():

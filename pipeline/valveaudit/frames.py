@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,17 @@ Floats = NDArray[np.float64]
 Step = Callable[[pl.LazyFrame], pl.LazyFrame]
 
 # Expressions here are written out by hand, so only dropping unused columns pays.
-AS_WRITTEN = pl.QueryOptFlags.none()
+_AS_WRITTEN = pl.QueryOptFlags.none()
 _PRUNED = pl.QueryOptFlags.none(projection_pushdown=True)
 
 
 def collect(frame: pl.LazyFrame) -> pl.DataFrame:
     return frame.collect(engine="in-memory", optimizations=_PRUNED)
+
+
+def computed(frame: pl.LazyFrame) -> pl.DataFrame:
+    """`collect`, where no column is unused."""
+    return frame.collect(engine="in-memory", optimizations=_AS_WRITTEN)
 
 
 def has(frame: pl.DataFrame, name: str) -> bool:
@@ -62,22 +68,32 @@ def plain_text(frame: pl.DataFrame) -> pl.DataFrame:
 def with_absent(frame: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
     """Add as nulls the columns of `schema` that the frame lacks."""
     present = set(frame.columns)
-    absent = [pl.lit(None, dtype).alias(n) for n, dtype in schema.items() if n not in present]
-    return frame.with_columns_seq(absent) if absent else frame
+    absent = tuple((name, dtype) for name, dtype in schema.items() if name not in present)
+    if not absent:
+        return frame
+    return pl.concat([frame, _nulls(absent, frame.height)], how="horizontal")
+
+
+@lru_cache(maxsize=256)
+def _nulls(columns: tuple[tuple[str, pl.DataType], ...], rows: int) -> pl.DataFrame:
+    """Constant columns take no memory."""
+    nulls = (pl.lit(None, dtype).alias(name) for name, dtype in columns)
+    return pl.DataFrame(height=rows).with_columns_seq(nulls)
 
 
 def put(frame: pl.DataFrame, columns: pl.DataFrame) -> pl.DataFrame:
     """`with_columns` for ready columns, without a plan. Those that are replaced move to the end."""
-    new = set(columns.columns)
-    kept = [name for name in frame.columns if name not in new]
-    return pl.concat([frame[kept], columns], how="horizontal") if kept else columns
+    kept = frame.clone()
+    for name in set(columns.columns).intersection(frame.columns):
+        kept.drop_in_place(name)
+    return pl.concat([kept, columns], how="horizontal") if kept.width else columns
 
 
 def needed_by(frame: pl.DataFrame, *expressions: pl.Expr) -> pl.DataFrame:
     """The columns that the expressions use; and the first, which keeps the height."""
-    first, *others = frame.columns
+    names = frame.columns
     used = {name for expression in expressions for name in expression.meta.root_names()}
-    return frame[[first, *(name for name in others if name in used)]]
+    return frame[list({names[0], *used.intersection(names)})]
 
 
 def define(frame: pl.LazyFrame, **steps: pl.Expr) -> pl.LazyFrame:
@@ -90,7 +106,7 @@ def define(frame: pl.LazyFrame, **steps: pl.Expr) -> pl.LazyFrame:
 def derive(frame: pl.DataFrame, /, **steps: pl.Expr) -> pl.DataFrame:
     """`define`, computed at once."""
     query = define(needed_by(frame, *steps.values()).lazy(), **steps)
-    return put(frame, query.collect(engine="in-memory", optimizations=AS_WRITTEN)[list(steps)])
+    return put(frame, computed(query)[list(steps)])
 
 
 def bitmask(flags: pl.DataFrame) -> pl.Series:
@@ -105,9 +121,8 @@ def bitmask(flags: pl.DataFrame) -> pl.Series:
 
 def evaluate_all(frame: pl.DataFrame, expressions: Sequence[pl.Expr]) -> pl.DataFrame:
     """A column of full height for each expression."""
-    names = [f"_{position}" for position in range(len(expressions))]
-    named = (each.alias(name) for each, name in zip(expressions, names, strict=True))
-    return frame.with_columns_seq(named)[names]
+    named = {f"_{position}": each for position, each in enumerate(expressions)}
+    return computed(needed_by(frame, *expressions).lazy().with_columns_seq(**named))[list(named)]
 
 
 def branch(

@@ -131,6 +131,10 @@ class Settings(_Section):
         except SettingsError as error:
             raise SettingsError(f"{path}: {error}") from None
 
+    @property
+    def _uses_dask(self) -> bool:
+        return self.engine == "dask" or bool(self.scheduler)
+
     def _with(self, **changes: Any) -> Self:
         """A validated copy. A change that is None or an empty tuple is no change."""
         given = {key: value for key, value in changes.items() if value not in (None, ())}

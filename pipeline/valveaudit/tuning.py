@@ -6,8 +6,9 @@ import os
 import sys
 from contextlib import suppress
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _MEGABYTE = 1 << 20
+_JEMALLOC = "dirty_decay_ms:30000,narenas:1,oversize_threshold:0"
 
 
 class _Unneeded:
@@ -23,11 +24,12 @@ def tune_process() -> None:
     """Call before polars or numpy is imported."""
     # Each batch frees what the next one needs. Handing it back to the system between them
     # costs a quarter of the run in page faults.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000,narenas:1,oversize_threshold:0")
+    os.environ.setdefault("_RJEM_MALLOC_CONF", _JEMALLOC)
     with suppress(OSError, AttributeError, TypeError):  # glibc only
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_TRIM_THRESHOLD, 256 * _MEGABYTE)
         mallopt(_M_MMAP_THRESHOLD, 32 * _MEGABYTE)
+        mallopt(_M_ARENA_MAX, 1)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
-    gc.set_threshold(200_000)
+    gc.set_threshold(500_000)
     sys.meta_path.insert(0, _Unneeded)

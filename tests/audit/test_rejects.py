@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from support import AIR, STEAM, WATER, audit, command, table, write
-from valveaudit import RunError, evaluate, run
+from valveaudit import RunError, Settings, evaluate, run
 from valveaudit.contracts.schemas import validate_output
 
 FAULTS = [
@@ -70,6 +70,23 @@ def test_every_copy_of_a_repeated_key_is_rejected_across_batches():
     keys = [("A", "min"), ("A", "max"), ("B", "min"), ("A", "min")]
     done = audit(*(WATER | {"tag": tag, "case": case} for tag, case in keys), batch_rows=1)
     assert done.results["status"].to_list() == ["rejected", "ok", "ok", "rejected"]
+
+
+@pytest.mark.parametrize("batch_rows", [1, 2, 3, 6])
+def test_a_long_list_is_published_with_the_same_repeats(tmp_path, batch_rows):
+    keys = [("A", "min"), ("A", "min"), ("B", "min"), ("B", "max"), (None, "min"), ("B", "min")]
+    source = write(tmp_path / "in.csv", *(WATER | {"tag": t, "case": c} for t, c in keys))
+    counts = run(source, tmp_path / "out", Settings(batch_rows=batch_rows)).manifest["counts"]
+    statuses = pl.read_parquet(tmp_path / "out/results.parquet")["status"].to_list()
+    assert statuses == ["rejected", "rejected", "rejected", "ok", "rejected", "rejected"]
+    assert (counts["rows_out"], pl.read_csv(tmp_path / "out/rejected.csv").height) == (6, 5)
+
+
+def test_a_repeat_within_one_batch_of_a_long_list_rejects_both(tmp_path):
+    source = write(tmp_path / "in.csv", *(WATER | {"tag": t, "case": "min"} for t in "AABC"))
+    run(source, tmp_path / "out", Settings(batch_rows=2))
+    statuses = pl.read_parquet(tmp_path / "out/results.parquet")["status"].to_list()
+    assert statuses == ["rejected", "rejected", "ok", "ok"]
 
 
 def test_without_a_case_column_a_tags_rows_are_numbered():

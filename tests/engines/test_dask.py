@@ -5,12 +5,10 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
-import polars as pl
 import pytest
 from distributed import Client
-from polars.testing import assert_frame_equal
 
-from support import WATER, command, write
+from support import WATER, assert_same_tables, command, write
 from valveaudit import Settings, SettingsError, run
 from valveaudit.flows import nightly
 from valveaudit.sample.files import write_sample
@@ -40,13 +38,6 @@ def cluster():
         with Client(address, timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
         yield address, workers
-
-
-def assert_same_tables(first, second):
-    for name in ("results", "exceptions", "tags"):
-        tables = (pl.read_parquet(f / f"{name}.parquet").drop("run_id") for f in (first, second))
-        assert_frame_equal(*tables, check_exact=True)
-    assert (first / "rejected.csv").read_bytes() == (second / "rejected.csv").read_bytes()
 
 
 def test_readings_equal_the_local_engines(cluster, tmp_path):

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import polars as pl
+from polars.testing import assert_frame_equal
 
 from valveaudit import Settings, evaluate
 
@@ -55,3 +56,10 @@ def command(*arguments, **options):
         encoding="utf-8",
         **options,
     )
+
+
+def assert_same_tables(first, second):
+    for name in ("results", "exceptions", "tags"):
+        tables = (pl.read_parquet(f / f"{name}.parquet").drop("run_id") for f in (first, second))
+        assert_frame_equal(*tables, check_exact=True)
+    assert (first / "rejected.csv").read_bytes() == (second / "rejected.csv").read_bytes()

@@ -5,7 +5,7 @@ from polars import col as c
 
 from valveaudit.audit import effects, judge, readings, recommend, tags
 from valveaudit.audit.context import Context, Outcome, Summary
-from valveaudit.audit.keys import Keys, add_keys
+from valveaudit.audit.keys import Keys, add_keys, key_hashes
 from valveaudit.audit.results import results
 from valveaudit.audit.sizing import METHOD, add_capacity
 from valveaudit.audit.validate import check_cells, check_rows, describe
@@ -36,7 +36,7 @@ def audit(batch: Batch, keys: Keys, context: Context) -> Outcome:
     return Outcome(
         rows=_row_tables(cases, faults, batch, context),
         timeline=readings.timeline(cases) if context.is_readings else None,
-        summary=_summary(cases, faults, context),
+        summary=_summary(cases, faults, keys, context),
     )
 
 
@@ -96,7 +96,7 @@ def _rejected(
     )
 
 
-def _summary(cases: pl.DataFrame, faults: pl.DataFrame, context: Context) -> Summary:
+def _summary(cases: pl.DataFrame, faults: pl.DataFrame, keys: Keys, context: Context) -> Summary:
     settings, is_readings = context.settings, context.is_readings
     if is_readings:
         faults = faults.filter(cases["reading_state"].gather(faults["row"]).ne_missing("dropout"))
@@ -110,6 +110,7 @@ def _summary(cases: pl.DataFrame, faults: pl.DataFrame, context: Context) -> Sum
         tags=tags.summarize(cases),
         candidates=recommend.passing_candidates(cases, context),
         coverage=_coverage(cases) if context.keep_coverage and not is_readings else None,
+        key_hashes=key_hashes(cases) if keys.repeated is None and not is_readings else None,
         statuses=dict(cases["status"].value_counts().rows()),
     )
 

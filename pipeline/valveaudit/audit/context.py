@@ -33,6 +33,8 @@ class Summary:
     tags: pl.DataFrame
     candidates: pl.DataFrame
     coverage: pl.DataFrame | None
+    key_hashes: pl.Series | None
+    """Set for a valve list that had no survey."""
     statuses: dict[str, int] = field(default_factory=dict)
 
 

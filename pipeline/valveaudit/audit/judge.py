@@ -8,7 +8,7 @@ from polars import col as c
 
 from valveaudit.contracts.column import NUMBER, coded
 from valveaudit.contracts.vocabulary import STATUSES
-from valveaudit.frames import AS_WRITTEN, evaluate_all, needed_by
+from valveaudit.frames import computed, evaluate_all, needed_by
 from valveaudit.rules import CASE_RULES
 from valveaudit.rules.capacity import TRAVEL_MISMATCH
 from valveaudit.rules.coverage import INCOMPLETE, NOT_CHECKED
@@ -73,7 +73,7 @@ def rule_findings(cases: pl.DataFrame, settings: Settings, is_readings: bool) ->
         if is_readings:
             rows = rows.with_columns(columns[-1]).filter(c.excess == c.excess.max().over("tag"))
             rows = rows.filter(c.timestamp == c.timestamp.min().over("tag"))
-        found.append(rows.select_seq(columns).collect(engine="in-memory", optimizations=AS_WRITTEN))
+        found.append(computed(rows.select_seq(columns)))
     return found
 
 

@@ -44,15 +44,21 @@ def survey(key_frames: Sequence[pl.DataFrame]) -> list[Keys]:
 
 
 def add_keys(cases: pl.DataFrame, keys: Keys, is_readings: bool) -> pl.DataFrame:
-    """Readings have no survey. Within the batch, the first of equal keys stands for the time."""
+    """With no survey, repeats are found within the batch. Of equal readings the first stands."""
     repeated = keys.repeated
     if repeated is None:
         repeated = _repeated(cases)
-        if repeated.any():
+        if is_readings and repeated.any():
             repeated &= ~cases.select(pl.struct(*KEY).is_first_distinct()).to_series()
     if keys.numbers is not None:
         cases = cases.with_columns(case=keys.numbers)
     return cases.with_columns(repeated=repeated, is_reading=pl.lit(is_readings))
+
+
+def key_hashes(cases: pl.DataFrame) -> pl.Series:
+    """One for each different key of a batch. If no two batches share one, no survey is needed."""
+    hashes = cases[list(KEY)].hash_rows().filter(cases["tag"].is_not_null())
+    return hashes.unique() if cases["repeated"].any() else hashes
 
 
 def _repeated(rows: pl.DataFrame) -> pl.Series:

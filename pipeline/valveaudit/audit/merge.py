@@ -13,7 +13,7 @@ from valveaudit.audit.judge import STATUS
 from valveaudit.contracts.column import COUNT, NUMBER, TEXT, Table, coded
 from valveaudit.contracts.outputs import DUTIES, EXCEPTIONS, TAGS
 from valveaudit.contracts.vocabulary import CODES
-from valveaudit.frames import bitmask, evaluate_all, with_absent, without_overflow
+from valveaudit.frames import bitmask, evaluate_all, with_absent
 from valveaudit.rules import valve
 from valveaudit.rules.coverage import CHECKS
 from valveaudit.rules.rule import Rule
@@ -23,12 +23,13 @@ from valveaudit.settings import Readings
 def merged(summaries: Sequence[Summary], is_readings: bool) -> Summary:
     findings = pl.concat(summary.findings for summary in summaries)
     coverages = [summary.coverage for summary in summaries if summary.coverage is not None]
-
+    hashes = [summary.key_hashes for summary in summaries if summary.key_hashes is not None]
     return Summary(
         findings=judge.worst_of_each(findings) if is_readings else findings,
         tags=tags.merge([summary.tags for summary in summaries]),
         candidates=recommend.merge_candidates([summary.candidates for summary in summaries]),
         coverage=pl.concat(coverages) if coverages else None,
+        key_hashes=pl.concat(hashes) if hashes else None,
         statuses=sum((Counter(summary.statuses) for summary in summaries), Counter()),
     )
 
@@ -159,6 +160,4 @@ def _published(frame: pl.DataFrame, columns: Table, context: Context) -> pl.Data
         frame.with_columns(run_id=pl.lit(context.run_id, coded("run_id"))),
         {name: column.working_dtype for name, column in columns.items()},
     )
-    return without_overflow(
-        frame.select(c(name).cast(column.working_dtype) for name, column in columns.items())
-    )
+    return frame.select(c(name).cast(column.working_dtype) for name, column in columns.items())

@@ -8,9 +8,9 @@ from polars import col as c
 from valveaudit.audit.context import Context
 from valveaudit.contracts.column import coded
 from valveaudit.contracts.outputs import RESULTS
-from valveaudit.contracts.schemas import validate_output
+from valveaudit.contracts.schemas import finite_and_valid
 from valveaudit.distinct import per_distinct
-from valveaudit.frames import bitmask, has, with_absent, without_overflow
+from valveaudit.frames import bitmask, has, with_absent
 from valveaudit.physics import reference
 from valveaudit.physics.pneumatic import AREA_PER_CONDUCTANCE
 from valveaudit.physics.symbols import KV_PER_CV, ZERO_CELSIUS
@@ -58,6 +58,7 @@ _DERIVED = {
         "unknown"
     ),
 }
+_PUBLISHED = [c(name).cast(column.working_dtype) for name, column in RESULTS.items()]
 
 
 def results(cases: pl.DataFrame, carried: pl.DataFrame, context: Context) -> pl.DataFrame:
@@ -69,9 +70,8 @@ def results(cases: pl.DataFrame, carried: pl.DataFrame, context: Context) -> pl.
         ),
         not_checked=_listed(cases, "not_checked", {name: f"unchecked_{name}" for name in CHECKS}),
         **_DERIVED,
-    ).select_seq(c(name).cast(column.working_dtype) for name, column in RESULTS.items())
-    frame = without_overflow(_blank_rejected(frame, cases["usable"]))
-    validate_output("results", frame)
+    ).select_seq(_PUBLISHED)
+    frame = finite_and_valid("results", _blank_rejected(frame, cases["usable"]))
     carried = with_absent(frame.select("run_id").with_columns(carried), context.carried)
     return frame.hstack(carried.select(c(n).cast(dtype) for n, dtype in context.carried.items()))
 

@@ -6,7 +6,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.distinct import repeated_hashes
-from valveaudit.frames import collect, derive, has, with_absent
+from valveaudit.frames import collect, derive, put
 from valveaudit.physics.fittings import valve_cv
 
 # Of these a valve takes the first value that any of its rows has.
@@ -74,17 +74,21 @@ def merge(parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
 
 
 def _reduced(rows: pl.DataFrame, key: pl.Series) -> pl.DataFrame:
-    given = [name for name in _DESCRIPTION if has(rows, name)]
-    groups = rows.lazy().group_by(pl.lit(key).alias("_key"), maintain_order=True)
-    reduced = groups.agg(
-        c.tag.first(),
-        *(c(name).first(ignore_nulls=rows[name].has_nulls()) for name in given),
-        c(*_SUMS).sum(),
-        c(*_LEAST).min(),
-        c(*_GREATEST).max(),
-        c.governing_case.max_by(c.demand),
+    nulls = rows.null_count().row(0, named=True)
+    patchy = [name for name in _DESCRIPTION if 0 < nulls[name] < rows.height]
+    groups = rows.lazy().with_row_index("first").group_by(pl.lit(key), maintain_order=True)
+    reduced = collect(
+        groups.agg(
+            c("first").first(),
+            *(c(name).first(ignore_nulls=True) for name in patchy),
+            c(*_SUMS).sum(),
+            c(*_LEAST).min(),
+            c(*_GREATEST).max(),
+            c.governing_case.max_by(c.demand),
+        )
     )
-    return with_absent(collect(reduced), rows.schema)[rows.columns]
+    described = rows[["tag", *(name for name in _DESCRIPTION if name not in patchy)]]
+    return put(reduced, described[reduced["first"]])[rows.columns]
 
 
 def _spliced(rows: pl.DataFrame, scattered: pl.Series) -> pl.DataFrame:

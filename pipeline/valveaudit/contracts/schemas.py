@@ -12,6 +12,7 @@ from pandera.errors import SchemaErrors
 from valveaudit.contracts.column import Column, Range, Table
 from valveaudit.contracts.outputs import PUBLISHED
 from valveaudit.errors import RunError
+from valveaudit.frames import without_overflow
 
 
 def _failures(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> pl.DataFrame | None:
@@ -105,3 +106,10 @@ def validate_output(name: str, frame: pl.DataFrame) -> pl.DataFrame:
             "nothing was published. This is a fault in valveaudit; please report it with the input."
         )
     return frame
+
+
+def finite_and_valid(name: str, frame: pl.DataFrame) -> pl.DataFrame:
+    """`validate_output` on the table with null for any number that overflowed."""
+    if _failures(_output_schema(name), frame) is None:
+        return frame
+    return validate_output(name, without_overflow(frame))

@@ -14,8 +14,8 @@ import polars as pl
 
 from valveaudit import __version__
 from valveaudit.audit.context import Context, Summary
+from valveaudit.engines.scratch import load, save
 from valveaudit.engines.tasks import Item, Result, Task, run_task
-from valveaudit.engines.timelines import read_part, write_part
 from valveaudit.errors import RunError, SettingsError
 from valveaudit.store.writers import RowWriters
 
@@ -30,10 +30,10 @@ def _audit_to_parts(task: Task, context: Context, scratch: Path, version: str) -
         raise RunError(f"A worker has valveaudit {__version__}, not {version}. Install the same.")
     if not scratch.is_dir():
         raise RunError(f"A worker cannot see {scratch}. Put --out on storage that all share.")
-    outcome = run_task(task, context, scratch)
-    for name, rows in outcome.rows.items():
-        write_part(rows, scratch / name / f"{task.position}.arrow")
-    return outcome.summary
+    parts, summary = run_task(task, context, scratch)
+    for name, part in parts.items():
+        save(part, scratch / name / f"{task.position}.part")
+    return summary
 
 
 def _join_parts(table: tuple[str, Path], count: int, scratch: Path) -> None:
@@ -42,7 +42,7 @@ def _join_parts(table: tuple[str, Path], count: int, scratch: Path) -> None:
     draft = scratch / f"{name}.{uuid.uuid4().hex}.draft"
     with RowWriters({name: draft}) as writers:
         for position in range(count):
-            writers.append({name: read_part(scratch / name / f"{position}.arrow")})
+            writers.append({name: load(scratch / name / f"{position}.part")})
     draft.replace(path)
 
 

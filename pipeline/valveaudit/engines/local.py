@@ -1,4 +1,4 @@
-"""Batches on this machine. Threads suffice: polars, numpy and pyarrow release the GIL."""
+"""Batches on this machine: in threads, of which one may hand its batches to a helper process."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,7 +9,9 @@ from pathlib import Path
 import polars as pl
 
 from valveaudit.audit.context import Context, Summary
-from valveaudit.engines.tasks import Item, Result, Task, run_task
+from valveaudit.engines.helper import Helper
+from valveaudit.engines.scratch import load, save
+from valveaudit.engines.tasks import Done, Item, Result, Task, run_task
 from valveaudit.store.writers import RowWriters
 
 # Each batch in flight costs memory, and polars spreads one batch over further cores itself.
@@ -17,13 +19,16 @@ MAX_BATCHES_IN_FLIGHT = 3
 
 
 class LocalEngine:
+    def __init__(self, helper: Helper | None = None) -> None:
+        self._helper = helper
+
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        width = min(pl.thread_pool_size(), MAX_BATCHES_IN_FLIGHT)
+        width = 2 if self._helper else min(pl.thread_pool_size(), MAX_BATCHES_IN_FLIGHT)
         with ThreadPoolExecutor(width) as pool:
             running: deque[Future[Result]] = deque()
             for item in items:
                 running.append(pool.submit(function, item))
-                if len(running) > width:
+                if len(running) > width + 1:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
@@ -31,7 +36,23 @@ class LocalEngine:
     def audit(
         self, tasks: Sequence[Task], context: Context, paths: Mapping[str, Path], scratch: Path
     ) -> Iterator[Summary]:
+        def run(task: Task) -> Done:
+            path = scratch / f"{task.position}.done"
+            work = partial(_run_and_save, task, context, scratch, path)
+            if len(tasks) > 1 and self._helper and self._helper.did(work):
+                done: Done = load(path)
+                path.unlink()
+                return done
+            return run_task(task, context, scratch)
+
         with RowWriters(paths) as writers:
-            for outcome in self.map(partial(run_task, context=context, scratch=scratch), tasks):
-                writers.append(outcome.rows)
-                yield outcome.summary
+            for parts, summary in self.map(run, tasks):
+                writers.append(parts)
+                parts.clear()
+                yield summary
+        if self._helper:
+            self._helper.dismiss()
+
+
+def _run_and_save(task: Task, context: Context, scratch: Path, path: Path) -> None:
+    save(run_task(task, context, scratch), path)

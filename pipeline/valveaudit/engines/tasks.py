@@ -1,18 +1,20 @@
 """The work that an engine is given."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, TypeVar
 
 from valveaudit.audit.batch import audit
-from valveaudit.audit.context import Context, Outcome, Summary
+from valveaudit.audit.context import Context, Summary
 from valveaudit.audit.keys import Keys
 from valveaudit.engines.timelines import spill
 from valveaudit.ingest import Chunk
+from valveaudit.store.writers import Part, part_of
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Done = tuple[dict[str, Part], Summary]
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,9 @@ class Engine(Protocol):
         ...
 
 
-def run_task(task: Task, context: Context, scratch: Path) -> Outcome:
+def run_task(task: Task, context: Context, scratch: Path) -> Done:
     """Running a task twice leaves the same files as running it once."""
     outcome = audit(task.chunk.read(), task.keys, context)
     if outcome.timeline is not None:
         spill(outcome.timeline, scratch, task.position)
-    return replace(outcome, timeline=None)
+    return {name: part_of(name, rows) for name, rows in outcome.rows.items()}, outcome.summary

@@ -6,7 +6,6 @@ by tag, or by time once it holds a single tag.
 
 import shutil
 import tempfile
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,23 +13,11 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.audit import duty
+from valveaudit.engines.scratch import whole_file
 from valveaudit.settings import Readings
 
 FAN_OUT = 16
 ROWS_IN_MEMORY = 500_000
-
-
-def write_part(frame: pl.DataFrame, path: Path) -> None:
-    """Whole or not at all, even if a worker dies or two workers run the same task."""
-    path.parent.mkdir(exist_ok=True)
-    draft = path.with_suffix(f".{uuid.uuid4().hex}.draft")
-    with draft.open("wb") as file:
-        frame.write_ipc(file, compression="lz4")
-    draft.replace(path)
-
-
-def read_part(path: Path) -> pl.DataFrame:
-    return pl.read_ipc(path.read_bytes())
 
 
 def spill(timeline: pl.DataFrame, folder: Path, position: int, by: pl.Expr | None = None) -> None:
@@ -39,7 +26,8 @@ def spill(timeline: pl.DataFrame, folder: Path, position: int, by: pl.Expr | Non
         "bucket", as_dict=True, include_key=False
     )
     for (number,), part in parts.items():
-        write_part(part, folder / f"bucket-{number:03}" / f"{position}-{part.height}.arrow")
+        with whole_file(folder / f"bucket-{number:03}" / f"{position}-{part.height}.arrow") as file:
+            part.write_ipc(file, compression="lz4")
 
 
 def buckets(folder: Path) -> list[Path]:
@@ -62,7 +50,7 @@ def _read(bucket: Path) -> Iterator[pl.DataFrame]:
     """The bucket's rows, in pieces as large as memory allows."""
     parts, rows = [], 0
     for path in bucket.glob("*.arrow"):
-        parts.append(read_part(path))
+        parts.append(pl.read_ipc(path.read_bytes()))
         rows += parts[-1].height
         if rows >= ROWS_IN_MEMORY:
             yield pl.concat(parts)

@@ -7,7 +7,7 @@ import polars as pl
 from valveaudit.audit.batch import prepare
 from valveaudit.engines.local import LocalEngine
 from valveaudit.engines.tasks import Task
-from valveaudit.flows.plan import input_files, plan_files
+from valveaudit.flows.plan import input_files, plan_files, surveyed
 from valveaudit.ingest import Source
 from valveaudit.settings import Settings
 
@@ -30,7 +30,7 @@ def check(settings: Settings) -> Checked:
         located = where.with_columns(faults.drop("row")).with_columns(count=pl.lit(1, pl.Int64))
         return _by_kind(located), faults["row"].n_unique()
 
-    parts = list(LocalEngine().map(faults_of, plan.tasks))
+    parts = list(LocalEngine().map(faults_of, surveyed(plan).tasks))
 
     return Checked(
         sources=[*plan.sources, *([plan.register] if plan.register else [])],

@@ -9,9 +9,9 @@ from valveaudit.audit import duty, merge
 from valveaudit.audit.batch import audit
 from valveaudit.audit.context import Summary
 from valveaudit.audit.references import register_tags
-from valveaudit.contracts.schemas import validate_output
+from valveaudit.contracts.schemas import finite_and_valid
 from valveaudit.engines.local import LocalEngine
-from valveaudit.flows.plan import Plan
+from valveaudit.flows.plan import Plan, surveyed
 from valveaudit.frames import plain_text
 from valveaudit.store.waivers import apply_waivers
 
@@ -36,13 +36,16 @@ def conclude(plan: Plan, summary: Summary, duties: pl.DataFrame | None) -> Concl
     if plan.context.is_readings and plan.context.keep_coverage:
         coverage = merge.duty_coverage(valves, plan.context.settings.readings)
     return Conclusion(
-        validate_output("exceptions", exceptions), validate_output("tags", tags), waivers, coverage
+        finite_and_valid("exceptions", exceptions),
+        finite_and_valid("tags", tags),
+        waivers,
+        coverage,
     )
 
 
 def in_memory(plan: Plan) -> tuple[pl.DataFrame, Conclusion]:
-    context = plan.context
-    outcomes = list(LocalEngine().map(lambda t: audit(t.chunk.read(), t.keys, context), plan.tasks))
+    context, tasks = plan.context, surveyed(plan).tasks
+    outcomes = list(LocalEngine().map(lambda t: audit(t.chunk.read(), t.keys, context), tasks))
     summary = merge.merged([outcome.summary for outcome in outcomes], context.is_readings)
     timelines = [outcome.timeline for outcome in outcomes if outcome.timeline is not None]
     duties = duty.measure([pl.concat(timelines)], context.settings.readings) if timelines else None

@@ -13,13 +13,15 @@ import polars as pl
 from valveaudit.audit import duty, merge
 from valveaudit.audit.context import Summary
 from valveaudit.contracts.schemas import validate_output
+from valveaudit.distinct import repeated_hashes
 from valveaudit.engines import timelines
 from valveaudit.engines.cluster import dask_engine
+from valveaudit.engines.helper import Helper
 from valveaudit.engines.local import LocalEngine
 from valveaudit.engines.tasks import Engine
 from valveaudit.errors import InputError, RunError, SettingsError
 from valveaudit.flows.conclude import conclude
-from valveaudit.flows.plan import Plan, input_files, plan_files
+from valveaudit.flows.plan import Plan, can_skip_survey, input_files, plan_files, surveyed
 from valveaudit.flows.record import InputWatch, draft_manifest
 from valveaudit.frames import plain_text
 from valveaudit.ingest import RejectLayout
@@ -39,14 +41,19 @@ SUMMARIES_BEFORE_MERGE = 8
 Progress = Callable[[int, int], None]
 
 
-def run(settings: Settings, progress: Progress = lambda done, total: None) -> dict[str, Any]:
+def run(
+    settings: Settings, progress: Progress = lambda done, total: None, helper: Helper | None = None
+) -> dict[str, Any]:
     """Returns the manifest of the published run."""
     with _clear_failures(), ExitStack() as stack:
         files = input_files(settings)
         watch = stack.enter_context(InputWatch(files, settings))
         plan = _with_outputs(plan_files(files, settings))
+        plan = plan if can_skip_survey(plan) else surveyed(plan)
         output, history = _lock_folders(stack, settings, watch.paths)
-        summary, duties = _audit(stack, plan, output.work, progress)
+        summary, duties = _audit(stack, plan, output.work, progress, helper)
+        if summary.key_hashes is not None and repeated_hashes(summary.key_hashes).size:
+            summary, duties = _audit(stack, surveyed(plan), output.work, progress, helper)
         output.seal(f"{name}.parquet" for name in _row_tables(plan))
         conclusion = conclude(plan, summary, duties)
         manifest = draft_manifest(plan, summary, conclusion, watch)
@@ -105,11 +112,11 @@ def _row_tables(plan: Plan) -> list[str]:
 
 
 def _audit(
-    stack: ExitStack, plan: Plan, work: Transaction, progress: Progress
+    stack: ExitStack, plan: Plan, work: Transaction, progress: Progress, helper: Helper | None
 ) -> tuple[Summary, pl.DataFrame | None]:
     context, settings = plan.context, plan.context.settings
-    engine: Engine = LocalEngine()
-    if settings.engine == "dask" or settings.scheduler:
+    engine: Engine = LocalEngine(helper)
+    if settings._uses_dask:
         engine = stack.enter_context(dask_engine(settings.scheduler))
     paths = {name: work.staged(f"{name}.parquet") for name in _row_tables(plan)}
     if context.reject_layout:
@@ -188,7 +195,7 @@ def _publish(
 ) -> None:
     settings, staged = plan.context.settings, output.work.staged
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda n: write_parquet(staged(f"{n}.parquet"), n, tables[n].lazy()), tables))
+        list(pool.map(lambda n: write_parquet(staged(f"{n}.parquet"), n, [tables[n]]), tables))
     manifest["tables"] = [*_row_tables(plan), *tables]
     names = [f"{name}.parquet" for name in manifest["tables"]]
     stored = StoredRun(manifest, staged)

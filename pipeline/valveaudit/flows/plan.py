@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -60,6 +60,21 @@ def plan_frame(frame: object, settings: Settings) -> Plan:
     return _plan([open_frame(frame, settings, register=register)], register, settings)
 
 
+def surveyed(plan: Plan) -> Plan:
+    """Tell each batch of a valve list about the keys of the others."""
+    if plan.context.is_readings:
+        return plan
+    keys = survey(list(LocalEngine().map(lambda task: task.chunk.keys(), plan.tasks)))
+    return replace(plan, tasks=[replace(t, keys=k) for t, k in zip(plan.tasks, keys, strict=True)])
+
+
+def can_skip_survey(plan: Plan) -> bool:
+    """Reading a long list twice costs more than the small risk of auditing it twice."""
+    settings = plan.context.settings
+    names_its_cases = all("case" in source.reader.layout.columns for source in plan.sources)
+    return names_its_cases and plan.rows > settings.batch_rows and not settings._uses_dask
+
+
 def _register(settings: Settings) -> Source | None:
     return open_table(settings.valves, settings, REGISTER) if settings.valves else None
 
@@ -69,14 +84,11 @@ def _plan(sources: list[Source], register: Source | None, settings: Settings) ->
     chunks = [c for source in sources for c in source.chunks(settings.batch_rows) if c.rows]
     if not chunks:
         raise InputError(f"{sources[0].name}: the table has no rows. Check the export.")
-    keys = [Keys()] * len(chunks)
-    if not is_readings:
-        keys = survey(list(LocalEngine().map(lambda chunk: chunk.keys(), chunks)))
     return Plan(
         sources,
         register,
         waivers=read_waivers(settings.waivers, settings) if settings.waivers else None,
-        tasks=[Task(i, *pair) for i, pair in enumerate(zip(chunks, keys, strict=True))],
+        tasks=[Task(position, chunk, Keys()) for position, chunk in enumerate(chunks)],
         context=Context(
             run_id=f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}",
             settings=settings,

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from valveaudit.frames import Floats, floats
+from valveaudit.frames import Floats, floats, put, to_floats
 
 TOLERANCE = 1e-13
 MAX_REFINEMENTS = 60
@@ -23,8 +23,8 @@ def lowest_sufficient_cv(rows: pl.DataFrame, needed: Needed) -> pl.Series:
     """
 
     def surplus(index: NDArray[np.intp], trial: Floats) -> Floats:
-        need = needed(rows.gather(pl.Series(index)).with_columns(trial_cv=trial)).to_numpy()
-        return np.asarray(np.nan_to_num(trial / need, nan=0.0) - 1)
+        need = needed(put(rows[index], pl.DataFrame({"trial_cv": trial})))
+        return np.asarray(np.nan_to_num(trial / to_floats(need), nan=0.0) - 1)
 
     start, stop = floats(rows, "search_from"), floats(rows, "search_to")
     return pl.Series(_refine(surplus, *_bracket(surplus, start, stop)), nan_to_null=True)

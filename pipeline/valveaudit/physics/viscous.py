@@ -3,7 +3,7 @@
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import collect, define
+from valveaudit.frames import collect, computed, define
 from valveaudit.physics.solver import lowest_sufficient_cv
 from valveaudit.physics.symbols import N2, N4, N6, VOLUME_FLOW
 
@@ -25,13 +25,13 @@ def size(cases: pl.LazyFrame) -> pl.LazyFrame:
     # No valve comes near Cv = d², so a root beyond it is no answer.
     solved = lowest_sufficient_cv(
         rows.with_columns(search_to=(c.valve_size**2).fill_null(1e9)),
-        lambda trial: collect(_factor(trial.lazy()).select(c.search_from / c.fr)).to_series(),
+        lambda trial: trial["search_from"] / computed(define(trial.lazy(), **_FACTOR))["fr"],
     )
     rows = rows.with_columns(viscous_cv=solved)
     turbulent_governs = c.cv_required >= c.viscous_cv
     viscous_governs = c.cv_required < c.viscous_cv
     answer = pl.when(turbulent_governs).then(c.cv_required).when(viscous_governs).then(c.viscous_cv)
-    return _factor(rows.lazy().with_columns(trial_cv=answer)).select(
+    return define(rows.lazy(), trial_cv=answer, **_FACTOR).select(
         reynolds=c.reynolds.fill_null(reynolds(c.cv_line)),
         fr=c.fr,
         cv_required=c.trial_cv,
@@ -43,18 +43,16 @@ def size(cases: pl.LazyFrame) -> pl.LazyFrame:
     )
 
 
-def _factor(rows: pl.LazyFrame) -> pl.LazyFrame:
-    """FR at `trial_cv`; null where the correlation falls to zero."""
-    loading = c.trial_cv / c.valve_size**2
-    reduced_trim = c.rated_cv / c.valve_size**2 < FULL_TRIM
-    n = pl.when(reduced_trim).then(1 + 127 * loading ** (2 / 3)).otherwise(N2 / loading**2)
-    laminar = 0.026 * (c.n * c.reynolds).sqrt() / c.fl
-    decades = (c.reynolds / TURBULENT_REYNOLDS).log10()
-    transitional = pl.when(c.reynolds >= 10).then(1 + 0.33 * (c.fl / c.n.sqrt()).sqrt() * decades)
-    return define(
-        rows,
-        reynolds=reynolds(c.trial_cv),
-        n=n.fill_null(1),  # with no valve size, the least favourable trim
-        lower=pl.min_horizontal(laminar, transitional),
-        fr=pl.when(c.lower > 0).then(c.lower.clip(upper_bound=1)),
-    )
+_LOADING = c.trial_cv / c.valve_size**2
+_REDUCED_TRIM = c.rated_cv / c.valve_size**2 < FULL_TRIM
+_N = pl.when(_REDUCED_TRIM).then(1 + 127 * _LOADING ** (2 / 3)).otherwise(N2 / _LOADING**2)
+_LAMINAR = 0.026 * (c.n * c.reynolds).sqrt() / c.fl
+_DECADES = (c.reynolds / TURBULENT_REYNOLDS).log10()
+_TRANSITIONAL = pl.when(c.reynolds >= 10).then(1 + 0.33 * (c.fl / c.n.sqrt()).sqrt() * _DECADES)
+# FR at `trial_cv`; null where the correlation falls to zero
+_FACTOR = {
+    "reynolds": reynolds(c.trial_cv),
+    "n": _N.fill_null(1),  # with no valve size, the least favourable trim
+    "lower": pl.min_horizontal(_LAMINAR, _TRANSITIONAL),
+    "fr": pl.when(c.lower > 0).then(c.lower.clip(upper_bound=1)),
+}

@@ -36,6 +36,11 @@ _FROM_TABLES = dict.fromkeys(
     ),
     NUMBER,
 ) | {"estimated": FLAG, "reduced_z_holds": FLAG}
+# Dropped once the fluid is known, so that later steps can reuse their memory
+_SPENT = {
+    *("table_molar_mass", "table_critical_pressure", "table_critical_temperature", "table_gamma"),
+    *("table_viscosity", "table_sound_speed", "gamma_cap"),
+}
 
 HAS_GAS = COMPRESSIBLE | TWO_PHASE
 HAS_LIQUID = LIQUID | TWO_PHASE
@@ -62,7 +67,8 @@ def add_fluid(cases: pl.DataFrame) -> pl.DataFrame:
         (IS_NAMED & TWO_PHASE & c.own_vapor, _table_vapor),
         (GAS & own_constants & (c.table_z.is_null() | c.typical_fluid), _corresponding_states),
     )
-    return _add_density(_add_liquid(_add_gas(cases)))
+    cases = _add_density(_add_liquid(_add_gas(cases)))
+    return cases[[name for name in cases.columns if name not in _SPENT]]
 
 
 def _add_temperature(cases: pl.DataFrame) -> pl.DataFrame:

@@ -62,7 +62,7 @@ class History:
         for table in TABLES[:-1]:
             if run.has(table):
                 _stage(run, table, self.work.staged(_name(table, day)))
-        write_parquet(self.work.staged(names[-1]), "runs", _run_row(run.manifest).lazy())
+        write_parquet(self.work.staged(names[-1]), "runs", [_run_row(run.manifest)])
         for name in names:
             if self.work.staged(name).exists():
                 make_durable(self.work.staged(name))
@@ -90,12 +90,16 @@ def _is_ours(path: Path) -> bool:
 
 def _stage(run: StoredRun, table: str, path: Path) -> None:
     """Carried columns differ from night to night, so the history leaves them out."""
-    rows = run.scan(table)
-    if table != "results" or rows.collect_schema().names() == list(RESULTS):
+    source = run.locate(f"{table}.parquet")
+    if table != "results" or run.scan(table).collect_schema().names() == list(RESULTS):
         # A copy and no link, so that editing the output cannot rewrite the history
-        shutil.copyfile(run.locate(f"{table}.parquet"), path)
+        shutil.copyfile(source, path)
         return
-    write_parquet(path, table, rows.select(*RESULTS))
+    import pyarrow.parquet as pq
+
+    with pq.ParquetFile(source) as stored:
+        groups = (stored.read_row_group(i, list(RESULTS)) for i in range(stored.num_row_groups))
+        write_parquet(path, table, map(pl.DataFrame, groups))
 
 
 def _run_row(manifest: dict[str, Any]) -> pl.DataFrame:

@@ -9,6 +9,7 @@ names are also routed through one link while they change, so that all of them fl
 
 import json
 import os
+import secrets
 import shutil
 import time
 from collections.abc import Iterator, Sequence
@@ -43,7 +44,8 @@ class Transaction:
     def __init__(self, root: Path) -> None:
         self.root = root
         self.work = root / WORK
-        self.scratch = self.work / "scratch"
+        # Its own name, so that a straggling worker of a killed run cannot write into it
+        self.scratch = self.work / f"scratch-{secrets.token_hex(4)}"
         self._journal = self.work / JOURNAL
         self._current = self.work / "current"
 
@@ -56,7 +58,7 @@ class Transaction:
 
     def begin(self) -> None:
         self.close()
-        for folder in ("new", "old", "scratch"):
+        for folder in ("new", "old", self.scratch.name):
             (self.work / folder).mkdir(parents=True)
 
     def switch(self, names: Sequence[str], follows: Leader | None = None) -> None:

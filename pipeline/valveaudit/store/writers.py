@@ -2,76 +2,55 @@
 
 import base64
 import json
-from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
-from queue import Full, Queue
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import polars as pl
 import pyarrow as pa
-from polars.io.plugins import register_io_source
 
 from valveaudit.contracts.outputs import FORMAT_VERSION, PUBLISHED
+from valveaudit.errors import RunError
 from valveaudit.frames import plain_text
+from valveaudit.store.parquet import ParquetFile, RowGroup, row_groups
 
 FORMAT_KEY = "valveaudit.format_version"
-ROW_GROUP = 125_000
+FLUSH_FROM_ROWS = 100_000
 
 
-def write_parquet(path: Path, name: str, rows: pl.LazyFrame) -> None:
-    try:
-        rows.sink_parquet(
-            path,
-            compression="snappy",
-            statistics=False,
-            row_group_size=ROW_GROUP,
-            data_page_size=4 << 20,
-            metadata=_metadata(name, rows.collect_schema()),
-        )
-    except pl.exceptions.ComputeError as error:
-        # polars reports a full disk as a fault of the Parquet format.
-        raise OSError(f"{path.name} could not be written ({error})") from error
+class Encoded(NamedTuple):
+    """Rows that need only be copied into their Parquet file."""
+
+    schema: pl.Schema
+    groups: list[RowGroup]
+
+
+Part = Encoded | pl.DataFrame
+
+
+def part_of(name: str, rows: pl.DataFrame) -> Part:
+    """The costly half of writing, which any thread or machine can do."""
+    if name == "rejected":
+        return rows
+    return Encoded(plain_text(rows.clear()).schema, row_groups(rows))
+
+
+def write_parquet(path: Path, name: str, frames: Iterable[pl.DataFrame]) -> None:
+    with RowWriters({name: path}) as writers:
+        for frame in frames:
+            writers.append({name: part_of(name, frame)})
 
 
 def _metadata(name: str, schema: pl.Schema) -> dict[str, str]:
-    """Coded text is written faster than plain, but is declared as the plain text that it is."""
     columns = PUBLISHED.get(name, {})
     described = {n: {"description": c.description, "unit": c.unit} for n, c in columns.items()}
-    plain = plain_text(schema.to_frame()).to_arrow(compat_level=pl.CompatLevel.oldest()).schema
+    plain = schema.to_frame().to_arrow(compat_level=pl.CompatLevel.oldest()).schema
     # Field metadata reaches Arrow readers only, so the file's own metadata repeats it.
     ours = {FORMAT_KEY: str(FORMAT_VERSION), "valveaudit.columns": json.dumps(described)}
     arrow = pa.schema([field.with_metadata(described.get(field.name, {})) for field in plain], ours)
     return {"ARROW:schema": base64.b64encode(arrow.serialize()).decode(), **ours}
-
-
-class _ParquetStream(ThreadPoolExecutor):
-    """One Parquet file from frames that arrive one by one. polars pulls, so a queue feeds it."""
-
-    def __init__(self, path: Path, name: str, schema: pl.Schema) -> None:
-        super().__init__(max_workers=1)
-        self._frames: Queue[pl.DataFrame | None] = Queue(maxsize=1)
-        rows = register_io_source(self._pull, schema=schema)
-        self._written = self.submit(write_parquet, path, name, rows)
-
-    def _pull(self, *_pushdowns: object) -> Iterator[pl.DataFrame]:
-        while (frame := self._frames.get()) is not None:
-            yield frame
-
-    def push(self, frame: pl.DataFrame | None) -> None:
-        while not self._written.done():
-            with suppress(Full):
-                return self._frames.put(frame, timeout=0.1)
-        with suppress(Full):  # release a reader that the failed writer left waiting
-            self._frames.put_nowait(None)
-        self._written.result()
-
-    def __exit__(self, *error: object) -> None:
-        with ExitStack() as stack:
-            stack.callback(self.shutdown)
-            self.push(None)
-            self._written.result()
 
 
 def _defused(text: pl.Series) -> pl.Series:
@@ -97,20 +76,35 @@ def write_csv(file: BinaryIO, frame: pl.DataFrame) -> None:
 
 
 class RowWriters(ExitStack):
-    """Appends batches to the tables that grow with the input."""
+    """Appends parts to their tables."""
 
     def __init__(self, paths: Mapping[str, Path]) -> None:
         super().__init__()
         self._paths = paths
-        self._streams: dict[str, _ParquetStream] = {}
+        self._files: dict[str, BinaryIO] = {}
+        self._tables: dict[str, tuple[ParquetFile, pl.Schema]] = {}
 
-    def append(self, tables: Mapping[str, pl.DataFrame]) -> None:
-        for name, frame in tables.items():
-            if name == "rejected":
-                with self._paths[name].open("ab") as file:
-                    write_csv(file, frame)
-                continue
-            if name not in self._streams:
-                stream = _ParquetStream(self._paths[name], name, frame.schema)
-                self._streams[name] = self.enter_context(stream)
-            self._streams[name].push(frame)
+    def append(self, parts: Mapping[str, Part]) -> None:
+        for name, part in parts.items():
+            if name not in self._files:
+                self._files[name] = self.enter_context(self._paths[name].open("wb"))
+            if isinstance(part, Encoded):
+                self._append_groups(name, part)
+            else:
+                write_csv(self._files[name], part)
+
+    def _append_groups(self, name: str, part: Encoded) -> None:
+        if name not in self._tables:
+            table = ParquetFile(self._files[name], part.schema)
+            self.callback(table.finish, _metadata(name, part.schema))
+            self._tables[name] = table, part.schema
+        table, schema = self._tables[name]
+        if part.schema != schema:
+            raise RunError(
+                f"Two batches of '{name}' differ in their columns, so nothing was published. "
+                "This is a fault in valveaudit; please report it with the input."
+            )
+        for group in part.groups:
+            table.append(group)
+            if group.rows >= FLUSH_FROM_ROWS:  # now, while other batches are computed
+                os.fsync(self._files[name].fileno())

@@ -1,0 +1,105 @@
+"""A second process that takes batches off the command's hands. Two threads wait on each other.
+
+It is started before the heavy imports, so this module has none. It is never needed: work that
+fails there, for whatever reason, is done again by the caller.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from queue import SimpleQueue
+from threading import Lock, Thread
+
+from valveaudit.tuning import tune_process
+
+LARGE_INPUT_BYTES = 5_000_000
+_DONE = b"."
+_THREADS = "POLARS_MAX_THREADS"
+
+
+class Helper:
+    def __init__(self) -> None:
+        self._busy = Lock()
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+
+    def did(self, work: Callable[[], None]) -> bool:
+        """Have the work done there and wait for it. False if the helper is busy or gone."""
+        assert self._process.stdin and self._process.stdout
+        if not self._busy.acquire(blocking=False):
+            return False
+        with suppress(OSError):
+            pickle.dump(pickle.dumps(work), self._process.stdin)
+            self._process.stdin.flush()
+            if self._process.stdout.read(1) == _DONE:
+                self._busy.release()
+                return True
+        self.dismiss()
+        self._process.wait()
+        return False
+
+    def dismiss(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        with suppress(OSError), self._process:
+            self.dismiss()
+
+
+@contextmanager
+def helper_for(inputs: Sequence[Path]) -> Iterator[Helper | None]:
+    """A helper if it may pay and the user has not set the threads. Call before polars loads."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    helper = None
+    with suppress(OSError):
+        if (cores or 1) > 1 and _THREADS not in os.environ and _may_be_large(inputs):
+            if (cores or 1) < 4:
+                os.environ[_THREADS] = "1"
+            helper = Helper()
+    try:
+        yield helper
+    finally:
+        if helper:
+            helper.close()
+
+
+def _may_be_large(inputs: Sequence[Path]) -> bool:
+    """Folders and globs are not looked into."""
+    sizes = (path.stat().st_size if path.is_file() else LARGE_INPUT_BYTES for path in inputs)
+    return sum(sizes) >= LARGE_INPUT_BYTES
+
+
+def _listen(requests: "SimpleQueue[bytes]") -> None:
+    """End the process the moment that the command ends, even if it was killed."""
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _serve() -> None:
+    requests: SimpleQueue[bytes] = SimpleQueue()
+    tune_process()
+    import_module("valveaudit.engines.local")
+    Thread(target=_listen, args=(requests,), daemon=True).start()
+    while True:
+        pickle.loads(requests.get())()
+        os.write(sys.stdout.fileno(), _DONE)
+
+
+if __name__ == "__main__":
+    try:
+        _serve()
+    finally:
+        os._exit(1)

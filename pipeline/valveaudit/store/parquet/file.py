@@ -1,0 +1,102 @@
+"""Row groups, and the file that they make. Field numbers are those of parquet.thrift."""
+
+from collections.abc import Mapping
+from typing import BinaryIO, NamedTuple
+
+import polars as pl
+
+from valveaudit import __version__
+from valveaudit.contracts.column import COUNT, DATE, FLAG, NUMBER, TEXT, TIME
+from valveaudit.store.parquet import thrift
+from valveaudit.store.parquet.pages import PLAIN, RLE, RLE_DICTIONARY, Page, empty_pages, pages
+from valveaudit.store.parquet.thrift import Long
+
+MAX_GROUP_ROWS = 500_000
+MAX_GROUP_BYTES = 512 << 20  # a page must stay under 2 GB
+_MAGIC = b"PAR1"
+_OPTIONAL = _SNAPPY = 1
+
+# The physical type; and the converted and the logical type, for older and newer readers
+_TYPES: dict[pl.DataType, tuple[int, thrift.Struct]] = {
+    FLAG: (0, {}),
+    pl.Int32(): (1, {}),
+    DATE: (1, {6: 6, 10: {6: {}}}),
+    COUNT: (2, {}),
+    TIME: (2, {6: 10, 10: {8: {1: True, 2: {2: {}}}}}),
+    NUMBER: (5, {}),
+    TEXT: (6, {6: 0, 10: {1: {}}}),
+}
+
+
+class RowGroup(NamedTuple):
+    rows: int
+    columns: list[list[Page]]
+
+
+def row_groups(frame: pl.DataFrame) -> list[RowGroup]:
+    rows = frame.height
+    if rows > MAX_GROUP_ROWS or (rows > 1 and frame.estimated_size() > MAX_GROUP_BYTES):
+        return [*row_groups(frame[: rows // 2]), *row_groups(frame[rows // 2 :])]
+    if not rows:
+        return []
+    nulls, empty = frame.null_count().row(0), empty_pages(rows)
+    columns = [empty if n == rows else pages(frame.to_series(i)) for i, n in enumerate(nulls)]
+    return [RowGroup(rows, columns)]
+
+
+class ParquetFile:
+    """`schema` has plain text where the row groups may have had coded text."""
+
+    def __init__(self, file: BinaryIO, schema: pl.Schema) -> None:
+        self._file = file
+        self._columns = [(name, *_TYPES[dtype]) for name, dtype in schema.items()]
+        self._groups: list[thrift.Value] = []
+        self._rows = 0
+        self._size = file.write(_MAGIC)
+
+    def append(self, group: RowGroup) -> None:
+        chunks: list[thrift.Value] = [
+            self._write_chunk(name, kind, group.rows, chunk)
+            for (name, kind, _), chunk in zip(self._columns, group.columns, strict=True)
+        ]
+        size = sum(map(_plain_size, group.columns))
+        self._groups.append(thrift.encode({1: chunks, 2: Long(size), 3: Long(group.rows)}))
+        self._rows += group.rows
+
+    def _write_chunk(self, name: str, kind: int, rows: int, chunk: list[Page]) -> thrift.Struct:
+        starts = []
+        for page in chunk:
+            starts.append(Long(self._size))
+            self._size += self._file.write(page.header) + self._file.write(page.body)
+        has_dictionary = len(chunk) > 1
+        metadata: thrift.Struct = {
+            1: kind,
+            2: [PLAIN, RLE, RLE_DICTIONARY] if has_dictionary else [PLAIN, RLE],
+            3: [name],
+            4: _SNAPPY,
+            5: Long(rows),
+            6: Long(_plain_size(chunk)),
+            7: Long(self._size - starts[0]),
+            9: starts[-1],
+        }
+        return {2: Long(0), 3: metadata | {11: starts[0]} if has_dictionary else metadata}
+
+    def finish(self, metadata: Mapping[str, str]) -> None:
+        schema: list[thrift.Value] = [{4: "schema", 5: len(self._columns)}]
+        for name, kind, meaning in self._columns:
+            schema.append({1: kind, 3: _OPTIONAL, 4: name, **meaning})
+        footer = thrift.encode(
+            {
+                1: 1,
+                2: schema,
+                3: Long(self._rows),
+                4: self._groups,
+                5: [{1: key, 2: value} for key, value in metadata.items()],
+                6: f"valveaudit version {__version__}",
+            }
+        )
+        self._file.write(footer + len(footer).to_bytes(4, "little") + _MAGIC)
+
+
+def _plain_size(chunk: list[Page]) -> int:
+    return sum(len(page.header) + page.plain_size for page in chunk)

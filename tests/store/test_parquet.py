@@ -1,0 +1,107 @@
+"""What we write is what three independent readers get back."""
+
+from datetime import UTC, date, datetime
+
+import duckdb
+import numpy as np
+import polars as pl
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
+
+from valveaudit import RunError
+from valveaudit.contracts.column import TIME, coded
+from valveaudit.store.parquet import file
+from valveaudit.store.writers import write_parquet
+
+WORDS = ["", "min", "最大", "a\0b", "x" * 300]
+CELLS = [
+    (pl.Boolean, st.booleans()),
+    (pl.Int32, st.integers(-(2**31), 2**31 - 1)),
+    (pl.Int64, st.integers(-(2**63), 2**63 - 1)),
+    (pl.Float64, st.floats()),
+    (pl.Date, st.dates(date(1800, 1, 1), date(2500, 1, 1))),
+    (TIME, st.datetimes(datetime(1800, 1, 1), datetime(2500, 1, 1), timezones=st.just(UTC))),
+    (pl.String, st.text()),
+    (pl.String, st.sampled_from(WORDS)),
+    (pl.Enum(WORDS), st.sampled_from(WORDS)),
+    (coded("test"), st.text(max_size=2)),
+]
+
+
+@st.composite
+def tables(draw):
+    rows = draw(st.integers(0, 70))
+
+    def column(dtype, cells):
+        cells = draw(st.sampled_from([cells, cells | st.none(), st.none()]))
+        return pl.Series(draw(st.lists(cells, min_size=rows, max_size=rows)), dtype=dtype)
+
+    kinds = draw(st.lists(st.sampled_from(CELLS), min_size=1, max_size=3))
+    return pl.DataFrame({f"{i}.é b": column(*kind) for i, kind in enumerate(kinds)})
+
+
+def assert_round_trip(path, *frames):
+    write_parquet(path, "table", frames)
+    expected = pl.concat(frames).with_columns(
+        (pl.selectors.enum() | pl.selectors.categorical()).cast(pl.String)
+    )
+    with duckdb.connect(config={"threads": 1}) as database:
+        by_duckdb = pl.DataFrame(database.read_parquet(str(path)).to_arrow_table())
+    in_utc = pl.selectors.datetime().dt.convert_time_zone("UTC")
+    for found in (pl.read_parquet(path), pl.DataFrame(pq.read_table(path)), by_duckdb):
+        assert_frame_equal(found.with_columns(in_utc), expected, check_exact=True)
+
+
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@given(tables(), st.integers(0, 70))
+def test_any_table_cut_anywhere(tmp_path_factory, table, cut):
+    path = tmp_path_factory.getbasetemp() / "any.parquet"
+    assert_round_trip(path, table[:cut], table[cut:], pl.concat([table[cut:], table]))
+
+
+@pytest.mark.parametrize("words", [1, 2, 256, 257, 65_536, 65_537])
+def test_dictionaries_of_every_width(tmp_path, words):
+    numbers = np.random.default_rng(1).permutation(70_001) % words
+    text = "w" + pl.Series(numbers).cast(pl.String)
+    patchy = text.clone().scatter(np.arange(0, 70_001, 7), None)
+    # Mostly one word, so that a glance takes it for repeating text
+    rare = pl.concat([pl.Series(["usual"]).new_from_index(0, 70_001 - 900), text[:900]])
+    frame = pl.DataFrame(
+        {
+            "plain": patchy,
+            "rare": rare,
+            "enum": text.cast(pl.Enum(text.unique())),
+            "coded": text.cast(coded("test")),
+            "patchy": patchy.cast(coded("test")),
+        }
+    )
+    assert_round_trip(tmp_path / "words.parquet", frame)
+
+
+def test_text_that_is_all_empty_or_all_different(tmp_path):
+    frame = pl.DataFrame({"empty": [""] * 600, "different": [f"é{i}" * i for i in range(600)]})
+    assert_round_trip(tmp_path / "text.parquet", frame, frame[593:])
+
+
+@pytest.mark.parametrize("limit", [("MAX_GROUP_ROWS", 2), ("MAX_GROUP_BYTES", 1000)])
+def test_many_columns_and_row_groups(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(file, *limit)
+    frame = pl.DataFrame(np.random.default_rng(1).random((64, 200)))
+    assert_round_trip(tmp_path / "wide.parquet", frame)
+    assert pq.read_metadata(tmp_path / "wide.parquet").num_row_groups >= 32
+
+
+def test_words_of_other_tables_stay_out_of_the_file(tmp_path):
+    shared = pl.Series("area", ["OTHER PLANT", "North", "South"], dtype=coded("area"))
+    write_parquet(tmp_path / "one.parquet", "table", [shared[1:].to_frame()])
+    stored = pq.read_table(tmp_path / "one.parquet", read_dictionary=["area"])
+    assert sorted(stored["area"].chunk(0).dictionary.to_pylist()) == ["North", "South"]
+
+
+def test_batches_of_different_types_are_refused(tmp_path):
+    frames = [pl.DataFrame({"a": [1]}), pl.DataFrame({"a": [1.0]})]
+    with pytest.raises(RunError, match="differ in their columns"):
+        write_parquet(tmp_path / "mixed.parquet", "table", frames)
