@@ -17,6 +17,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ import psutil
 
 HERE = Path(__file__).parent
 VALVEAUDIT = (sys.executable, "-m", "valveaudit")
+THROUGHPUT = ((2_000_000, "typical", 3), (2_000_000, "harsh", 1), (1_000_000, "typical", 1))
 READ_AND_WRITE = "import polars as pl, sys; pl.read_parquet(sys.argv[1]).write_parquet(sys.argv[2])"
 
 
@@ -65,29 +67,34 @@ def show(*lines: tuple[object, ...]) -> None:
 
 
 def throughput(folder: Path) -> None:
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
-            "Cases",
-            "Findings a row",
-            "valveaudit, s",
-            "`fluids` loop, s",
-            "Times faster",
-            "Floor, s",
-            "Times the floor",
+            *("Cases", "Findings a row", "valveaudit, s", "`fluids` loop, s", "Times faster"),
+            *("By round", "Floor, s", "Times the floor"),
         )
     ]
     cases, out = folder / "cases.parquet", folder / "out"
     audit = (*VALVEAUDIT, "run", cases, "--out", out, "--no-report")
-    for count, duty in ((1_000_000, "typical"), (2_000_000, "typical"), (2_000_000, "harsh")):
+    loop = (sys.executable, HERE / "fluids_loop.py", cases, folder / "peer")
+    for count, duty, rounds in THROUGHPUT:
         seconds(sys.executable, HERE / "cases.py", count, duty, cases)
-        # Ours runs on both sides of the peer, since a shared machine's speed drifts.
-        before = seconds(*audit, repeats=3, clear=out)
-        peer = seconds(sys.executable, HERE / "fluids_loop.py", cases, folder / "peer")
-        ours = (before + seconds(*audit, repeats=3, clear=out)) / 2
+        # Ours runs on both sides of each round of the peer, since a shared machine's speed drifts.
+        around, peers = [seconds(*audit, repeats=3, clear=out)], []
+        for _ in range(rounds):
+            peers.append(seconds(*loop))
+            around.append(seconds(*audit, repeats=3, clear=out))
+        owns = [statistics.mean(pair) for pair in pairwise(around)]
+        ours, peer = statistics.mean(owns), statistics.mean(peers)
         floor = seconds(sys.executable, "-c", READ_AND_WRITE, cases, folder / "copy", repeats=3)
         findings = json.loads((out / "manifest.json").read_text("utf-8"))["counts"]["findings"]
-        figures = (f"{each:.1f}" for each in (ours, peer, peer / ours, floor, ours / floor))
-        rows.append((f"{count:,} {duty}", f"{findings / count:.2f}", *figures))
+        rows.append(
+            (
+                *(f"{count:,} {duty}", f"{findings / count:.2f}"),
+                *(f"{each:.1f}" for each in (ours, peer, peer / ours)),
+                ", ".join(f"{p / o:.1f}" for p, o in zip(peers, owns, strict=True)),
+                *(f"{each:.1f}" for each in (floor, ours / floor)),
+            )
+        )
     show(*rows)
 
 

@@ -76,18 +76,18 @@ def test_work_that_fails_there_is_left_to_the_caller(helper):
 
 def test_none_for_a_small_file_or_if_the_threads_are_set(tmp_path, monkeypatch):
     monkeypatch.delenv("POLARS_MAX_THREADS", raising=False)
-    with helper_for([write(tmp_path / "in.csv", WATER)]) as helper:
+    with helper_for([write(tmp_path / "in.csv", WATER), tmp_path]) as helper:
         assert helper is None
     monkeypatch.setenv("POLARS_MAX_THREADS", "2")
-    with helper_for([tmp_path]) as helper:
+    with helper_for([tmp_path / "*.csv"]) as helper:
         assert helper is None
 
 
-def test_the_command_on_a_folder(tmp_path):
+def test_the_command_on_a_glob(tmp_path):
     (tmp_path / "in").mkdir()
     for tag in "AB":
         write(tmp_path / f"in/{tag}.csv", WATER | {"tag": tag}, WATER | {"tag": tag, "fl": 2})
-    done = command("run", tmp_path / "in", "--out", tmp_path / "command")
+    done = command("run", tmp_path / "in/*.csv", "--out", tmp_path / "command")
     assert (done.returncode, done.stderr) == (0, "")
     run(tmp_path / "in", tmp_path / "library")
     assert_same_tables(tmp_path / "command", tmp_path / "library")

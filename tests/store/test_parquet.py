@@ -72,6 +72,7 @@ def test_dictionaries_of_every_width(tmp_path, words):
     frame = pl.DataFrame(
         {
             "plain": patchy,
+            "empty_page": text.clone().scatter(np.arange(30_000, 70_000), None),
             "rare": rare,
             "enum": text.cast(pl.Enum(text.unique())),
             "coded": text.cast(coded("test")),

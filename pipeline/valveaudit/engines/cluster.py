@@ -10,8 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
 from valveaudit import __version__
 from valveaudit.audit.context import Context, Summary
 from valveaudit.engines.scratch import load, save
@@ -95,6 +93,7 @@ def _require_workers(client: Any) -> None:
 @contextmanager
 def dask_engine(scheduler: str | None) -> Iterator[DaskEngine]:
     try:
+        from dask.system import CPU_COUNT
         from distributed import Client, LocalCluster
     except ImportError:
         raise SettingsError(
@@ -114,7 +113,7 @@ def dask_engine(scheduler: str | None) -> Iterator[DaskEngine]:
                     scheduler_port=0,
                     dashboard_address=None,
                     scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                    n_workers=min(pl.thread_pool_size(), MAX_LOCAL_WORKERS),
+                    n_workers=min(CPU_COUNT, MAX_LOCAL_WORKERS),
                     threads_per_worker=1,
                     silence_logs=logging.CRITICAL,
                 )

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from itertools import accumulate, chain
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Lock, Thread
@@ -74,9 +75,11 @@ def helper_for(inputs: Sequence[Path]) -> Iterator[Helper | None]:
 
 
 def _may_be_large(inputs: Sequence[Path]) -> bool:
-    """Folders and globs are not looked into."""
-    sizes = (path.stat().st_size if path.is_file() else LARGE_INPUT_BYTES for path in inputs)
-    return sum(sizes) >= LARGE_INPUT_BYTES
+    if not all(path.exists() for path in inputs):  # a glob
+        return True
+    paths = (path for given in inputs for path in chain([given], given.rglob("*")))
+    sizes = (path.stat().st_size for path in paths if path.is_file())
+    return any(total >= LARGE_INPUT_BYTES for total in accumulate(sizes))
 
 
 def _listen(requests: "SimpleQueue[bytes]") -> None:
@@ -91,8 +94,8 @@ def _listen(requests: "SimpleQueue[bytes]") -> None:
 def _serve() -> None:
     requests: SimpleQueue[bytes] = SimpleQueue()
     tune_process()
-    import_module("valveaudit.engines.local")
     Thread(target=_listen, args=(requests,), daemon=True).start()
+    import_module("valveaudit.engines.local")
     while True:
         pickle.loads(requests.get())()
         os.write(sys.stdout.fileno(), _DONE)

@@ -39,7 +39,7 @@ class LocalEngine:
         def run(task: Task) -> Done:
             path = scratch / f"{task.position}.done"
             work = partial(_run_and_save, task, context, scratch, path)
-            if len(tasks) > 1 and self._helper and self._helper.did(work):
+            if self._helper and self._helper.did(work):
                 done: Done = load(path)
                 path.unlink()
                 return done

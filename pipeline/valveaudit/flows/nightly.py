@@ -116,6 +116,8 @@ def _audit(
 ) -> tuple[Summary, pl.DataFrame | None]:
     context, settings = plan.context, plan.context.settings
     engine: Engine = LocalEngine(helper)
+    if helper and len(plan.tasks) == 1:
+        helper.dismiss()
     if settings._uses_dask:
         engine = stack.enter_context(dask_engine(settings.scheduler))
     paths = {name: work.staged(f"{name}.parquet") for name in _row_tables(plan)}

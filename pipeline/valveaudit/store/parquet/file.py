@@ -8,7 +8,14 @@ import polars as pl
 from valveaudit import __version__
 from valveaudit.contracts.column import COUNT, DATE, FLAG, NUMBER, TEXT, TIME
 from valveaudit.store.parquet import thrift
-from valveaudit.store.parquet.pages import PLAIN, RLE, RLE_DICTIONARY, Page, empty_pages, pages
+from valveaudit.store.parquet.pages import (
+    PLAIN,
+    RLE,
+    RLE_DICTIONARY,
+    Chunk,
+    column_chunk,
+    empty_chunk,
+)
 from valveaudit.store.parquet.thrift import Long
 
 MAX_GROUP_ROWS = 500_000
@@ -30,7 +37,7 @@ _TYPES: dict[pl.DataType, tuple[int, thrift.Struct]] = {
 
 class RowGroup(NamedTuple):
     rows: int
-    columns: list[list[Page]]
+    columns: list[Chunk]
 
 
 def row_groups(frame: pl.DataFrame) -> list[RowGroup]:
@@ -39,8 +46,10 @@ def row_groups(frame: pl.DataFrame) -> list[RowGroup]:
         return [*row_groups(frame[: rows // 2]), *row_groups(frame[rows // 2 :])]
     if not rows:
         return []
-    nulls, empty = frame.null_count().row(0), empty_pages(rows)
-    columns = [empty if n == rows else pages(frame.to_series(i)) for i, n in enumerate(nulls)]
+    nulls, empty = frame.null_count().row(0), empty_chunk(rows)
+    columns = [
+        empty if n == rows else column_chunk(frame.to_series(i)) for i, n in enumerate(nulls)
+    ]
     return [RowGroup(rows, columns)]
 
 
@@ -63,23 +72,22 @@ class ParquetFile:
         self._groups.append(thrift.encode({1: chunks, 2: Long(size), 3: Long(group.rows)}))
         self._rows += group.rows
 
-    def _write_chunk(self, name: str, kind: int, rows: int, chunk: list[Page]) -> thrift.Struct:
+    def _write_chunk(self, name: str, kind: int, rows: int, chunk: Chunk) -> thrift.Struct:
         starts = []
-        for page in chunk:
+        for page in chunk.pages:
             starts.append(Long(self._size))
             self._size += self._file.write(page.header) + self._file.write(page.body)
-        has_dictionary = len(chunk) > 1
         metadata: thrift.Struct = {
             1: kind,
-            2: [PLAIN, RLE, RLE_DICTIONARY] if has_dictionary else [PLAIN, RLE],
+            2: [PLAIN, RLE, RLE_DICTIONARY] if chunk.dictionary else [PLAIN, RLE],
             3: [name],
             4: _SNAPPY,
             5: Long(rows),
             6: Long(_plain_size(chunk)),
             7: Long(self._size - starts[0]),
-            9: starts[-1],
+            9: starts[1 if chunk.dictionary else 0],
         }
-        return {2: Long(0), 3: metadata | {11: starts[0]} if has_dictionary else metadata}
+        return {2: Long(0), 3: metadata | {11: starts[0]} if chunk.dictionary else metadata}
 
     def finish(self, metadata: Mapping[str, str]) -> None:
         schema: list[thrift.Value] = [{4: "schema", 5: len(self._columns)}]
@@ -98,5 +106,5 @@ class ParquetFile:
         self._file.write(footer + len(footer).to_bytes(4, "little") + _MAGIC)
 
 
-def _plain_size(chunk: list[Page]) -> int:
-    return sum(len(page.header) + page.plain_size for page in chunk)
+def _plain_size(chunk: Chunk) -> int:
+    return sum(len(page.header) + page.plain_size for page in chunk.pages)

@@ -1,4 +1,4 @@
-"""One column of a row group: a page of values, and before it a dictionary if its text repeats."""
+"""One column of a row group: pages of values, and before them a dictionary if its text repeats."""
 
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from valveaudit.store.parquet import thrift
 PLAIN, RLE, RLE_DICTIONARY = 0, 3, 8
 _DATA_PAGE, _DICTIONARY_PAGE = 0, 2
 _FEW_WORDS = 30
+_TEXT_PAGE_ROWS = 32_768  # keeps long messages in the processor's cache
 _LENGTH_BYTES = 4
 
 Piece = bytes | NDArray[Any]
@@ -25,24 +26,44 @@ class Page(NamedTuple):
     plain_size: int
 
 
-def empty_pages(rows: int) -> list[Page]:
-    return [_data_page(rows, PLAIN, *_with_length(_run(0, rows)))]
+class Chunk(NamedTuple):
+    dictionary: Page | None
+    data: list[Page]
+
+    @property
+    def pages(self) -> list[Page]:
+        return [self.dictionary, *self.data] if self.dictionary else self.data
 
 
-def pages(column: pl.Series) -> list[Page]:
+def empty_chunk(rows: int) -> Chunk:
+    return Chunk(None, [_data_page(rows, PLAIN, *_with_length(_run(0, rows)))])
+
+
+def column_chunk(column: pl.Series) -> Chunk:
     """For a column with at least one value."""
-    rows, values = column.len(), column.drop_nulls()
-    present = _run(1, rows)
-    if values.len() < rows:
-        present = _packed(_bits(column.is_not_null()), rows)
-    levels = _with_length(present)
-    if not (coded := _coded(values)):
-        return [_data_page(rows, PLAIN, *levels, _plain(values))]
-    words, codes = coded
-    return [
-        _page({1: _DICTIONARY_PAGE}, {7: {1: words.len(), 2: PLAIN}}, _plain(words)),
-        _data_page(rows, RLE_DICTIONARY, *levels, *_indices(codes, words.len())),
-    ]
+    if coded := _coded(column):
+        words, codes = coded
+        dictionary = _page({1: _DICTIONARY_PAGE}, {7: {1: words.len(), 2: PLAIN}}, _plain(words))
+        indices = _indices(codes, words.len())
+        return Chunk(
+            dictionary, [_data_page(column.len(), RLE_DICTIONARY, *_levels(column), *indices)]
+        )
+    step = _TEXT_PAGE_ROWS if column.dtype == pl.String else column.len()
+    stretches = (column.slice(start, step) for start in range(0, column.len(), step))
+    return Chunk(
+        None, [_data_page(s.len(), PLAIN, *_levels(s), _plain(_present(s))) for s in stretches]
+    )
+
+
+def _present(column: pl.Series) -> pl.Series:
+    return column.drop_nulls() if column.has_nulls() else column
+
+
+def _levels(column: pl.Series) -> list[Piece]:
+    """Which rows have a value."""
+    if not column.has_nulls():
+        return _with_length(_run(1, column.len()))
+    return _with_length(_packed(_bits(column.is_not_null()), column.len()))
 
 
 def _data_page(rows: int, encoding: int, *pieces: Piece) -> Page:
@@ -56,6 +77,8 @@ def _page(kind: thrift.Struct, details: thrift.Struct, *pieces: Piece) -> Page:
 
 
 def _plain(values: pl.Series) -> NDArray[Any]:
+    if values.is_empty():
+        return np.empty(0, np.uint8)
     if values.dtype == pl.String:
         return _length_prefixed(values)
     if values.dtype == pl.Boolean:
@@ -65,34 +88,28 @@ def _plain(values: pl.Series) -> NDArray[Any]:
 
 
 def _length_prefixed(text: pl.Series) -> NDArray[np.uint8]:
-    array = text.rechunk().to_arrow(compat_level=pl.CompatLevel.oldest())
-    _, offsets, characters = array.buffers()
-    bounds = np.frombuffer(offsets, np.int64)[array.offset :][: len(array) + 1]
-    starts = bounds[:-1] - bounds[0] + _LENGTH_BYTES * np.arange(len(array))
-    size = bounds[-1] - bounds[0] + _LENGTH_BYTES * len(array)
-    out, is_text = np.empty(size, np.uint8), np.ones(size, np.bool_)
-    _word_at_each_byte(out)[starts] = np.diff(bounds)
-    _word_at_each_byte(is_text)[starts] = 0
-    out[is_text] = np.frombuffer(characters, np.uint8)[bounds[0] : bounds[-1]]
-    return out
-
-
-def _word_at_each_byte(octets: NDArray[Any]) -> NDArray[np.uint32]:
-    return np.ndarray(octets.size - _LENGTH_BYTES + 1, "<u4", octets.data, strides=(1,))
+    """Lengths and texts are put in turn into one Arrow array, whose bytes are the encoding."""
+    rows, lengths = text.len(), text.str.len_bytes().to_numpy().astype("<u4")
+    prefixes = pa.Array.from_buffers(pa.binary(_LENGTH_BYTES), rows, [None, pa.py_buffer(lengths)])
+    both = pl.concat([pl.Series(prefixes), text.cast(pl.Binary)], rechunk=True)
+    in_turn = np.arange(2 * rows, dtype=np.uint32).reshape(2, rows).T.ravel()
+    array = both[pl.Series(in_turn)].to_arrow(compat_level=pl.CompatLevel.oldest())
+    return np.frombuffer(array.buffers()[2], np.uint8, int(lengths.sum()) + _LENGTH_BYTES * rows)
 
 
 def _bits(flags: pl.Series) -> NDArray[np.uint8]:
     return np.packbits(flags.to_numpy(), bitorder="little")
 
 
-def _coded(values: pl.Series) -> tuple[pl.Series, NDArray[Any]] | None:
-    """The words of a text column that repeats, and which of them each row has."""
-    if isinstance(values.dtype, pl.Enum):
-        return values.dtype.categories, values.to_physical().to_numpy()
-    if isinstance(values.dtype, pl.Categorical):
-        return _categories_in_use(values)
-    if values.dtype != pl.String or glance(values).n_unique() > _FEW_WORDS:
+def _coded(column: pl.Series) -> tuple[pl.Series, NDArray[Any]] | None:
+    """The words of a text column that repeats, and which of them each value is."""
+    if isinstance(column.dtype, pl.Enum):
+        return column.dtype.categories, _present(column.to_physical()).to_numpy()
+    if isinstance(column.dtype, pl.Categorical):
+        return _categories_in_use(_present(column))
+    if column.dtype != pl.String or glance(column).n_unique() > _FEW_WORDS:
         return None
+    values = _present(column)
     words = distinct_cells(values)
     return words, positions_in(values, words.to_list()).to_numpy()
 
