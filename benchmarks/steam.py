@@ -13,8 +13,9 @@ import numpy as np
 import seuif97
 from CoolProp import CoolProp
 
+from valveaudit.frames import Floats
 from valveaudit.properties import steam
-from valveaudit.properties.steam_saturation import Floats, dividing_temperature
+from valveaudit.properties.steam_saturation import dividing_temperature
 
 ROWS = 100_000
 ACCURACY_ROWS = 500_000

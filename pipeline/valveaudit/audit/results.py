@@ -7,13 +7,14 @@ from polars import col as c
 
 from valveaudit.audit.context import Context
 from valveaudit.contracts.column import coded
+from valveaudit.contracts.constants import ZERO_CELSIUS
 from valveaudit.contracts.outputs import RESULTS
 from valveaudit.contracts.schemas import finite_and_valid
 from valveaudit.distinct import per_distinct
 from valveaudit.frames import bitmask, has, with_absent
 from valveaudit.physics import reference
 from valveaudit.physics.pneumatic import AREA_PER_CONDUCTANCE
-from valveaudit.physics.symbols import KV_PER_CV, ZERO_CELSIUS
+from valveaudit.physics.symbols import KV_PER_CV
 from valveaudit.rules.coverage import CHECKS
 
 # A rejected row keeps these, and nothing that could be taken for a result.

@@ -2,11 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-System = Literal["metric", "us"]
+from valveaudit.contracts.constants import FOOT, POUND, PSI, ZERO_CELSIUS
 
-PSI = 6.894757293168361  # kPa
-POUND = 0.45359237  # kg
-FOOT = 0.3048  # m
+System = Literal["metric", "us"]
 
 
 class Shown(NamedTuple):
@@ -20,7 +18,7 @@ class Shown(NamedTuple):
 METRIC = {
     "kPaa": Shown("kPa(a)"),
     "degC": Shown("°C"),
-    "K": Shown("°C", 1, -273.15),
+    "K": Shown("°C", 1, -ZERO_CELSIUS),
     "K difference": Shown("K"),
     "mm2": Shown("mm²"),
     "m2": Shown("m²"),

@@ -2,15 +2,13 @@
 
 from typing import NamedTuple
 
+from valveaudit.contracts.constants import FOOT, GAS_CONSTANT, POUND, ZERO_CELSIUS
+
 INCH = 0.0254  # m
-FOOT = 12 * INCH
 MILE = 5280 * FOOT
-POUND = 0.45359237  # kg
 GALLON = 231 * INCH**3  # m3
 GRAVITY = 9.80665  # m/s2
 ATMOSPHERE = 101.325  # kPa
-GAS_CONSTANT = 8.31446261815324  # kJ/(kmol K)
-ICE_POINT = 273.15  # K
 RANKINE = 5 / 9  # K
 
 
@@ -27,7 +25,7 @@ def _spelled(table: dict[str, float]) -> dict[str, float]:
 
 
 def kmol_per_m3(celsius: float, kpa: float = ATMOSPHERE) -> float:
-    return kpa / (GAS_CONSTANT * (ICE_POINT + celsius))
+    return kpa / (GAS_CONSTANT * (ZERO_CELSIUS + celsius))
 
 
 NORMAL = kmol_per_m3(0)
@@ -81,7 +79,7 @@ ABSOLUTE_KILOPASCALS = {
 TEMPERATURES = {
     f"{degree}{name}": unit
     for names, unit in {
-        "c celsius centigrade": Unit(1, ICE_POINT),
+        "c celsius centigrade": Unit(1, ZERO_CELSIUS),
         "f fahrenheit": Unit(RANKINE, 459.67 * RANKINE),
         "k kelvin": Unit(1),
         "r rankine": Unit(RANKINE),

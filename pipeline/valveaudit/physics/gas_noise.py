@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 from polars import col as c
 
+from valveaudit.contracts.constants import GAS_CONSTANT
 from valveaudit.frames import collect, define, derive, floats
 from valveaudit.physics import bands
 from valveaudit.physics.bands import MASS_FLOW, PIPE_BORE, RING_FREQUENCY, VALVE_BORE, WALL, single
-from valveaudit.physics.symbols import GAS_CONSTANT, at_least, at_most, exp, ln
+from valveaudit.physics.symbols import at_least, at_most, exp, ln
 
 EXPANDER_MACH = 0.3
 KEPT = (

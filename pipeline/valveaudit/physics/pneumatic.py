@@ -3,7 +3,8 @@
 import polars as pl
 from polars import col as c
 
-from valveaudit.physics.symbols import ZERO_CELSIUS, standard_flow
+from valveaudit.contracts.constants import ZERO_CELSIUS
+from valveaudit.physics.symbols import standard_flow
 
 AREA_PER_CONDUCTANCE = 5  # S = 5 C
 

@@ -3,7 +3,7 @@
 import polars as pl
 from polars import col as c
 
-from valveaudit.contracts.display import PSI
+from valveaudit.contracts.constants import PSI
 from valveaudit.physics.symbols import (
     COMPRESSIBLE,
     GAS_GRAVITY,

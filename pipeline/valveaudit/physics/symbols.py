@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from polars import col as c
 
+from valveaudit.contracts.constants import GAS_CONSTANT
 from valveaudit.contracts.vocabulary import NOISE_METHODS, PHASES, REGIMES
 from valveaudit.frames import to_floats
 
@@ -20,8 +21,6 @@ KV_PER_CV = 0.865
 
 WATER_DENSITY = 999.1  # kg/m³ at 15 °C
 AIR_MOLAR_MASS = 28.9647
-GAS_CONSTANT = 8.314462618  # kPa·m³/(kmol·K)
-ZERO_CELSIUS = 273.15
 
 PHASE = pl.Enum(PHASES)
 REGIME = pl.Enum(REGIMES)

@@ -19,7 +19,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from valveaudit.frames import Floats
+
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 

@@ -10,27 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from valveaudit.contracts.constants import GAS_CONSTANT
+from valveaudit.frames import Floats
 from valveaudit.properties import fluid_grids, fluid_unnamed
-from valveaudit.properties.fluid_grids import (
-    BUBBLE,
-    DEW,
-    GAS,
-    LIQUID,
-    VAPOR,
-    Flags,
-    Floats,
-    Indices,
-)
+from valveaudit.properties.blocks import in_blocks
+from valveaudit.properties.fluid_grids import BUBBLE, DEW, GAS, LIQUID, VAPOR, Flags, Indices
 
 # A pressure on the wrong side of saturation by up to this fraction gives the saturated state.
 SATURATION_BAND = 0.1
 
-_GAS_CONSTANT = 8314.462618  # J/(kmol K)
+_GAS_CONSTANT = 1000 * GAS_CONSTANT  # J/(kmol K)
 # A handbook gravity holds to about 1 % this near its temperature (K) and up to this pressure.
 _GRAVITY_REACH = 15.0
 _GRAVITY_PRESSURE = 10_000.0
 _UNNAMED_GAS = -2
-_BLOCK_ROWS = 8192  # intermediates of this length stay in the processor's cache
 
 
 class LiquidState(NamedTuple):
@@ -50,12 +43,12 @@ class GasState(NamedTuple):
 
 def vapor_pressure(index: ArrayLike, t: ArrayLike) -> Floats:
     """The bubble pressure, from the melting point up to but not at the critical temperature."""
-    return _in_blocks(_vapor_pressure, index, t)[0]
+    return _by_fluid(_vapor_pressure, index, t)[0]
 
 
 def liquid(index: ArrayLike, p: ArrayLike, t: ArrayLike) -> LiquidState:
     """Saturated or compressed liquid, below the critical temperature."""
-    return LiquidState(*_in_blocks(_liquid, index, p, t))
+    return LiquidState(*_by_fluid(_liquid, index, p, t))
 
 
 def gas(index: ArrayLike, p: ArrayLike, t: ArrayLike) -> GasState:
@@ -64,7 +57,7 @@ def gas(index: ArrayLike, p: ArrayLike, t: ArrayLike) -> GasState:
     `gamma` is the ideal-gas cp/cv, except above both the critical temperature and the critical
     pressure, where it is the isentropic exponent w²ρ/p.
     """
-    return GasState(*_in_blocks(_gas, index, p, t))
+    return GasState(*_by_fluid(_gas, index, p, t))
 
 
 def corresponding_states_z(
@@ -72,7 +65,7 @@ def corresponding_states_z(
 ) -> tuple[Floats, Flags]:
     """Lee-Kesler z of a gas known only by its critical constants, and whether it holds to 2 %."""
     state = (p, t, critical_pressure, critical_temperature)
-    z, reliable = _in_blocks(_unnamed_gas, _UNNAMED_GAS, *state)
+    z, reliable = _by_fluid(_unnamed_gas, _UNNAMED_GAS, *state)
     return z, reliable
 
 
@@ -140,23 +133,9 @@ def _vapor_axes(index: Indices, p: Floats, t: Floats) -> tuple[Floats, Floats]:
     return u, np.sqrt(np.where(margin < -SATURATION_BAND, np.nan, np.maximum(margin, 0)))
 
 
-def _in_blocks(
+def _by_fluid(
     look_up: Callable[..., tuple[NDArray[Any], ...]], index: ArrayLike, *state: ArrayLike
 ) -> list[NDArray[Any]]:
-    """Apply a lookup block by block, and join its results as float64 or bool."""
-    columns = np.broadcast_arrays(
-        np.atleast_1d(np.asarray(index, np.intp)), *(np.asarray(x, np.float64) for x in state)
-    )
-    count = len(fluid_grids.load().tc)
-    results: list[NDArray[Any]] = []
-    for start in range(0, max(len(columns[0]), 1), _BLOCK_ROWS):
-        rows = slice(start, start + _BLOCK_ROWS)
-        fluids, *block = (column[rows] for column in columns)
-        with np.errstate(all="ignore"):
-            parts = look_up(fluids + count * (fluids < 0), *block)
-        results = results or [
-            np.empty(len(columns[0]), bool if part.dtype == bool else np.float64) for part in parts
-        ]
-        for result, part in zip(results, parts, strict=True):
-            result[rows] = part
-    return results
+    fluids = np.atleast_1d(np.asarray(index, np.intp))
+    fluids = fluids + len(fluid_grids.load().tc) * (fluids < 0)
+    return in_blocks(look_up, fluids, *(np.asarray(values, np.float64) for values in state))

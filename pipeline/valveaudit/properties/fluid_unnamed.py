@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from valveaudit.properties.fluid_grids import Flags, Floats
+from valveaudit.frames import Floats
+from valveaudit.properties.fluid_grids import Flags
 
 # The unnamed gas's table holds z at an acentric factor of 0 and at this one.
 TABULATED_OMEGA = 0.25

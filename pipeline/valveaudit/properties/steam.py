@@ -3,13 +3,15 @@
 Units: kPa absolute, K, kg/m³, kJ/kg, m/s and cP. Outside the tables the answer is NaN.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from valveaudit.frames import Floats
 from valveaudit.properties import steam_grid as grid
+from valveaudit.properties.blocks import in_blocks
 from valveaudit.properties.steam_grid import (
     MAX_PRESSURE,
     MAX_TEMPERATURE,
@@ -20,7 +22,6 @@ from valveaudit.properties.steam_grid import (
 from valveaudit.properties.steam_saturation import CRITICAL_PRESSURE as CRITICAL_PRESSURE
 from valveaudit.properties.steam_saturation import CRITICAL_TEMPERATURE as CRITICAL_TEMPERATURE
 from valveaudit.properties.steam_saturation import (
-    Floats,
     boiling_pressure,
     boiling_temperature,
     dividing_temperature,
@@ -35,7 +36,6 @@ _ROUNDING = 1e-9
 _SATURATED_DEPTH = 1e-12
 # The tabulated enthalpies at 0 °C and 800 °C are this close to IF97's, in kJ/kg.
 _EDGE_ENTHALPY_ERROR = 1e-4
-_BLOCK_ROWS = 4096  # keeps the intermediates in the processor's cache
 
 
 class State(NamedTuple):
@@ -59,7 +59,7 @@ def saturation_pressure(t: Floats) -> Floats:
     def block(t: Floats) -> list[Floats]:
         return [boiling_pressure(_inside(t, MIN_TEMPERATURE, CRITICAL_TEMPERATURE))]
 
-    return _in_blocks(block, 1, t)[0]
+    return in_blocks(block, t)[0]
 
 
 def saturation_temperature(p: Floats) -> Floats:
@@ -68,17 +68,17 @@ def saturation_temperature(p: Floats) -> Floats:
     def block(p: Floats) -> list[Floats]:
         return [boiling_temperature(_inside(p, _FREEZING_VAPOR_PRESSURE, CRITICAL_PRESSURE))]
 
-    return _in_blocks(block, 1, p)[0]
+    return in_blocks(block, p)[0]
 
 
 def liquid(p: Floats, t: Floats) -> State:
     """Water at or below its boiling point, or at any temperature above the critical pressure."""
-    return State(*_in_blocks(partial(_state, want_vapor=False), len(State._fields), p, t))
+    return State(*in_blocks(partial(_state, want_vapor=False), p, t))
 
 
 def vapor(p: Floats, t: Floats) -> State:
     """Steam at or above its dew point, or at any temperature above the critical pressure."""
-    return State(*_in_blocks(partial(_state, want_vapor=True), len(State._fields), p, t))
+    return State(*in_blocks(partial(_state, want_vapor=True), p, t))
 
 
 def throttled(p: Floats, h: Floats) -> Outlet:
@@ -87,7 +87,7 @@ def throttled(p: Floats, h: Floats) -> Outlet:
     Wet steam has the homogeneous density and the saturated vapour's speed of sound. Above the
     critical pressure the vapour fraction is 0 below the critical temperature, and else 1.
     """
-    return Outlet(*_in_blocks(_outlet, len(Outlet._fields), p, h))
+    return Outlet(*in_blocks(_outlet, p, h))
 
 
 def near_critical(p: Floats, t: Floats) -> Bools:
@@ -164,20 +164,6 @@ def _other_depth(depth: Floats, lead: Floats) -> Floats:
 
 def _inside(values: Floats, low: float, high: float) -> Floats:
     """The values, with NaN for those out of range."""
+    values = np.asarray(values, np.float64)
     covered = (values >= low * (1 - _ROUNDING)) & (values <= high * (1 + _ROUNDING))
     return values if covered.all() else np.where(covered, values, np.nan)
-
-
-def _in_blocks(
-    compute: Callable[..., Sequence[Floats]], outputs: int, *inputs: Floats
-) -> list[Floats]:
-    arrays = np.broadcast_arrays(*(np.asarray(values, dtype=np.float64) for values in inputs))
-    columns = [array.ravel() for array in arrays]
-    results = [np.empty(arrays[0].size) for _ in range(outputs)]
-    with np.errstate(all="ignore"):
-        for first in range(0, arrays[0].size, _BLOCK_ROWS):
-            block = slice(first, first + _BLOCK_ROWS)
-            computed = compute(*(column[block] for column in columns))
-            for result, values in zip(results, computed, strict=True):
-                result[block] = values
-    return [result.reshape(arrays[0].shape) for result in results]

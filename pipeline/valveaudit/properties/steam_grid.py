@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from valveaudit.properties.steam_saturation import CRITICAL_PRESSURE, Floats
+from valveaudit.frames import Floats
+from valveaudit.properties.steam_saturation import CRITICAL_PRESSURE
 
 Bools = NDArray[np.bool_]
 

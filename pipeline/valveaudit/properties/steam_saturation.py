@@ -4,9 +4,8 @@ The two are closed forms and each other's exact inverse, which a table would not
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from valveaudit.frames import Floats
 
 CRITICAL_PRESSURE = 22064.0
 CRITICAL_TEMPERATURE = 647.096

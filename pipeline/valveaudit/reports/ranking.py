@@ -5,6 +5,7 @@ from typing import NamedTuple
 import polars as pl
 from polars import col as c
 
+from valveaudit.contracts.constants import ZERO_CELSIUS
 from valveaudit.contracts.vocabulary import CODES
 from valveaudit.reports.wording import Manifest, compared_with, is_readings, kind
 from valveaudit.store.stored import StoredRun
@@ -25,7 +26,7 @@ _EXCESS = (
     pl.when(c.unit == "dB(A)")
     .then(2 ** ((c.value - c.limit) / 10) - 1)
     .when(c.unit == "degC")
-    .then((c.value - c.limit).abs() / (c.limit + 273.15))
+    .then((c.value - c.limit).abs() / (c.limit + ZERO_CELSIUS))
     .when(c.limit != 0)
     .then(((c.value - c.limit) / c.limit).abs())
     # An error without a number, such as "no Cv passes this bore", is beyond measure.

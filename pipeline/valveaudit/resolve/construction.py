@@ -7,10 +7,10 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import COUNT, FLAG, NUMBER, TEXT
+from valveaudit.contracts.constants import ZERO_CELSIUS
 from valveaudit.contracts.vocabulary import REGIMES
 from valveaudit.distinct import per_distinct
 from valveaudit.frames import derive, has, with_absent
-from valveaudit.physics.symbols import ZERO_CELSIUS
 from valveaudit.properties import flanges, materials, tomoe_models
 from valveaudit.resolve.defaults import assume
 from valveaudit.resolve.piping import nominal_sizes

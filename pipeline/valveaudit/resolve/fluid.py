@@ -4,13 +4,12 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER
-from valveaudit.contracts.display import PSI
+from valveaudit.contracts.constants import GAS_CONSTANT, PSI
 from valveaudit.frames import branch, collect, derive, floats, from_arrays
 from valveaudit.physics.symbols import (
     AIR_MOLAR_MASS,
     COMPRESSIBLE,
     GAS,
-    GAS_CONSTANT,
     LIQUID,
     STEAM,
     TWO_PHASE,

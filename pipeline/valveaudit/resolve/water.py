@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 from polars import col as c
 
+from valveaudit.contracts.constants import GAS_CONSTANT
 from valveaudit.frames import Floats, collect, floats, from_arrays
-from valveaudit.physics.symbols import GAS_CONSTANT
 from valveaudit.properties import steam
 
 

@@ -3,8 +3,9 @@
 import polars as pl
 from polars import col as c
 
+from valveaudit.contracts.constants import ZERO_CELSIUS
 from valveaudit.contracts.vocabulary import Severity
-from valveaudit.physics.symbols import LIQUID, ZERO_CELSIUS
+from valveaudit.physics.symbols import LIQUID
 from valveaudit.rules.rule import Amount, Rule
 
 _CELSIUS = (c.t1 - ZERO_CELSIUS).round(6)

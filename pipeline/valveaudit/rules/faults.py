@@ -7,9 +7,9 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.contracts.column import Column
+from valveaudit.contracts.constants import GAS_CONSTANT
 from valveaudit.physics.symbols import (
     GAS,
-    GAS_CONSTANT,
     GAS_GRAVITY,
     KV_PER_CV,
     LIQUID,

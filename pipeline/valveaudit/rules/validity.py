@@ -3,7 +3,8 @@
 import polars as pl
 from polars import col as c
 
-from valveaudit.physics.symbols import COMPRESSIBLE, LIQUID, ZERO_CELSIUS
+from valveaudit.contracts.constants import ZERO_CELSIUS
+from valveaudit.physics.symbols import COMPRESSIBLE, LIQUID
 from valveaudit.physics.viscous import TURBULENT_REYNOLDS
 from valveaudit.rules.rule import NOTHING, Amount, Rule
 

@@ -5,7 +5,7 @@ import polars as pl
 from polars import col as c
 
 from valveaudit.api import evaluate
-from valveaudit.contracts.display import PSI
+from valveaudit.contracts.constants import PSI
 from valveaudit.sample.services import CAPACITY, SERVICES, US_AREA
 
 SIZES = np.array([25, 40, 50, 80, 100, 150, 200, 250, 300, 350, 400, 450, 500])

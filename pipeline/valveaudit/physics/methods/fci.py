@@ -3,7 +3,7 @@
 import polars as pl
 from polars import col as c
 
-from valveaudit.contracts.display import POUND, PSI
+from valveaudit.contracts.constants import POUND, PSI
 from valveaudit.physics.methods import common
 from valveaudit.physics.symbols import LIQUID, LIQUID_GRAVITY, VOLUME_FLOW
 

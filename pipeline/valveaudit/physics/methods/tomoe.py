@@ -3,6 +3,7 @@
 import polars as pl
 from polars import col as c
 
+from valveaudit.contracts.constants import ZERO_CELSIUS
 from valveaudit.frames import define
 from valveaudit.physics.fittings import piping_factor, valve_cv
 from valveaudit.physics.liquid import VAPORIZING_DROP
@@ -16,7 +17,6 @@ from valveaudit.physics.symbols import (
     N2,
     STEAM,
     VOLUME_FLOW,
-    ZERO_CELSIUS,
     standard_flow,
 )
 
