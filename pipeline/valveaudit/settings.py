@@ -96,7 +96,7 @@ class Settings(_Section):
     display_units: Literal["metric", "us"] = "metric"
     engine: Literal["local", "dask"] = "local"
     scheduler: str | None = None
-    batch_rows: Annotated[int, Field(ge=1)] = 250_000
+    batch_rows: Annotated[int, Field(ge=1)] | None = None
 
     method: Method = "iec"
     fp_basis: Literal["required", "rated"] = "required"

@@ -21,6 +21,9 @@ from valveaudit.properties.catalog import Catalog
 from valveaudit.settings import Settings
 from valveaudit.store.output import own_paths
 
+# A batch has a fixed cost, but readings must stay within a fixed memory.
+CASES_A_BATCH, READINGS_A_BATCH = 375_000, 250_000
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -72,7 +75,8 @@ def can_skip_survey(plan: Plan) -> bool:
     """Reading a long list twice costs more than the small risk of auditing it twice."""
     settings = plan.context.settings
     names_its_cases = all("case" in source.reader.layout.columns for source in plan.sources)
-    return names_its_cases and plan.rows > settings.batch_rows and not settings._uses_dask
+    is_long = plan.rows > (settings.batch_rows or CASES_A_BATCH)
+    return names_its_cases and is_long and not settings._uses_dask
 
 
 def _register(settings: Settings) -> Source | None:
@@ -81,7 +85,8 @@ def _register(settings: Settings) -> Source | None:
 
 def _plan(sources: list[Source], register: Source | None, settings: Settings) -> Plan:
     is_readings = _are_readings(sources, register)
-    chunks = [c for source in sources for c in source.chunks(settings.batch_rows) if c.rows]
+    batch_rows = settings.batch_rows or (READINGS_A_BATCH if is_readings else CASES_A_BATCH)
+    chunks = [chunk for source in sources for chunk in source.chunks(batch_rows) if chunk.rows]
     if not chunks:
         raise InputError(f"{sources[0].name}: the table has no rows. Check the export.")
     return Plan(
