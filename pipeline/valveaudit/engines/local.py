@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -41,7 +42,8 @@ class LocalEngine:
             work = partial(_run_and_save, task, context, scratch, path)
             if self._helper and self._helper.did(work):
                 done: Done = load(path)
-                path.unlink()
+                with suppress(PermissionError):  # Windows keeps a mapped file until the run ends
+                    path.unlink()
                 return done
             return run_task(task, context, scratch)
 

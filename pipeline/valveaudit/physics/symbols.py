@@ -10,6 +10,7 @@ from polars import col as c
 
 from valveaudit.contracts.constants import GAS_CONSTANT
 from valveaudit.contracts.vocabulary import NOISE_METHODS, PHASES, REGIMES
+from valveaudit.distinct import per_distinct
 from valveaudit.frames import to_floats
 
 # IEC 60534-2-1, for Cv with kPa, kg/h, m³/h, cSt and mm
@@ -44,9 +45,12 @@ def standard_flow(temperature: float = 288.15, pressure: float = 101.325) -> pl.
 
 def lookup(key: pl.Expr, values: Mapping[Any, float]) -> pl.Expr:
     """A figure from a short table; null for a key that it lacks."""
-    return key.replace_strict(
-        {k: float(v) for k, v in values.items()}, default=None, return_dtype=pl.Float64
-    )
+
+    def look_up(keys: pl.Series) -> pl.Series:
+        frame, figure = keys.to_frame("key"), {"figure": pl.Float64()}
+        return per_distinct(frame, ["key"], lambda each: [values.get(each)], figure)["figure"]
+
+    return key.map_batches(look_up, pl.Float64, is_elementwise=True)
 
 
 def root(value: pl.Expr) -> pl.Expr:

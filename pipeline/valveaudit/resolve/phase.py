@@ -9,7 +9,7 @@ from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER, TEXT
 from valveaudit.distinct import per_distinct
-from valveaudit.frames import branch, collect, derive, floats, from_arrays
+from valveaudit.frames import branch, collect, derive, floats, from_arrays, put
 from valveaudit.physics.symbols import COMPRESSIBLE, GAS, LIQUID, PHASE, TWO_PHASE
 from valveaudit.properties import fluid_states, steam
 from valveaudit.properties.fluid_names import identify
@@ -48,9 +48,9 @@ HAS_OWN_GAS = c.vapor_density.is_not_null() | c.molar_mass.is_not_null()
 
 def add_phase(cases: pl.DataFrame) -> pl.DataFrame:
     cases = cases.with_columns(per_distinct(cases, ["fluid"], _named, _NAMED))
+    stated = per_distinct(cases, ["phase"], lambda phase: [phase], {"stated_phase": PHASE})
     cases = derive(
-        cases,
-        stated_phase=c.phase.cast(PHASE),
+        put(cases, stated),
         is_water=c.is_water.fill_null((c.stated_phase == "steam") & c.may_be_steam).fill_null(
             False
         ),

@@ -76,7 +76,7 @@ class ParquetFile:
         starts = []
         for page in chunk.pages:
             starts.append(Long(self._size))
-            self._size += self._file.write(page.header) + self._file.write(page.body)
+            self._size += self._file.write(page.header) + self._file.write(page.body.data)
         metadata: thrift.Struct = {
             1: kind,
             2: [PLAIN, RLE, RLE_DICTIONARY] if chunk.dictionary else [PLAIN, RLE],

@@ -21,7 +21,7 @@ Piece = bytes | NDArray[Any]
 
 class Page(NamedTuple):
     header: bytes
-    body: bytes
+    body: NDArray[np.uint8]
     """Compressed with Snappy."""
     plain_size: int
 
@@ -72,7 +72,7 @@ def _data_page(rows: int, encoding: int, *pieces: Piece) -> Page:
 
 def _page(kind: thrift.Struct, details: thrift.Struct, *pieces: Piece) -> Page:
     plain = np.concatenate([np.frombuffer(piece, np.uint8) for piece in pieces])
-    body = pa.compress(plain, "snappy", asbytes=True)
+    body = np.frombuffer(pa.compress(plain, "snappy", asbytes=True), np.uint8)
     return Page(thrift.encode(kind | {2: plain.size, 3: len(body)} | details), body, plain.size)
 
 
