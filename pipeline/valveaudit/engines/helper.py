@@ -1,7 +1,7 @@
-"""A second process that takes batches off the command's hands. Two threads wait on each other.
+"""A second process that takes batches off the command's hands, since threads share the GIL.
 
-It is started before the heavy imports, so this module has none. It is never needed: work that
-fails there, for whatever reason, is done again by the caller.
+It is started before the heavy imports, so this module has none. It is never needed: if it raises
+or dies, the caller does the work again, and so meets any real error itself.
 """
 
 import os
@@ -45,7 +45,7 @@ class Helper:
             if self._process.stdout.read(1) == _DONE:
                 self._busy.release()
                 return True
-        self.dismiss()
+        self.dismiss()  # and stays busy for good
         self._process.wait()
         return False
 
@@ -64,7 +64,7 @@ def helper_for(inputs: Sequence[Path]) -> Iterator[Helper | None]:
     helper = None
     with suppress(OSError):
         if (cores or 1) > 1 and _THREADS not in os.environ and _may_be_large(inputs):
-            if (cores or 1) < 4:
+            if (cores or 1) < 4:  # with a core each, polars' own threads only cost time
                 os.environ[_THREADS] = "1"
             helper = Helper()
     try:

@@ -15,8 +15,8 @@ from valveaudit.engines.scratch import load, save
 from valveaudit.engines.tasks import Done, Item, Result, Task, run_task
 from valveaudit.store.writers import RowWriters
 
-# Each batch in flight costs memory, and polars spreads one batch over further cores itself.
-MAX_BATCHES_IN_FLIGHT = 3
+# Each batch at work costs memory, and polars spreads one batch over further cores itself.
+MAX_BATCHES_AT_WORK = 3
 
 
 class LocalEngine:
@@ -24,7 +24,7 @@ class LocalEngine:
         self._helper = helper
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        width = 2 if self._helper else min(pl.thread_pool_size(), MAX_BATCHES_IN_FLIGHT)
+        width = 2 if self._helper else min(pl.thread_pool_size(), MAX_BATCHES_AT_WORK)
         with ThreadPoolExecutor(width) as pool:
             running: deque[Future[Result]] = deque()
             for item in items:
