@@ -7,6 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from valveaudit.bits import to_flags
+
 _GLANCE_ROWS = 500
 _SPREAD = np.sort(np.arange(_GLANCE_ROWS) * (5**0.5 - 1) / 2 % 1)  # by the golden ratio
 _FEW = 8
@@ -42,9 +44,9 @@ def distinct(cells: pl.Series) -> list[Any]:
 def positions_in(cells: pl.Series, known: Sequence[Any]) -> pl.Series:
     """For each cell its index in `known`, which is `distinct(cells)`; for null one past the end."""
     if len(known) <= _FEW:
-        positions = cells.is_null().to_numpy() * np.uint8(len(known))
+        positions = to_flags(cells.is_null()) * np.uint8(len(known))
         for index, each in enumerate(known[1:], 1):
-            positions += cells.eq_missing(each).to_numpy() * np.uint8(index)
+            positions += to_flags(cells.eq_missing(each)) * np.uint8(index)
         return pl.Series(positions).cast(pl.UInt32)
     if cells.dtype == pl.String:
         return cells.cast(pl.Enum(known)).to_physical().cast(pl.UInt32).fill_null(len(known))

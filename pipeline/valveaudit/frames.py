@@ -9,6 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from valveaudit.bits import to_flags
+
 Floats = NDArray[np.float64]
 Step = Callable[[pl.LazyFrame], pl.LazyFrame]
 
@@ -114,7 +116,7 @@ def bitmask(flags: pl.DataFrame) -> pl.Series:
     octets = np.zeros((8, flags.height), dtype=np.uint8)
     for bit, flag in enumerate(flags):
         if count := flag.sum():
-            is_set = True if count == flags.height else flag.fill_null(False).to_numpy()
+            is_set = True if count == flags.height else to_flags(flag)
             octets[bit // 8] |= is_set * np.uint8(1 << bit % 8)
     return pl.Series(np.ascontiguousarray(octets.T).view("<i8").ravel())
 
@@ -136,11 +138,11 @@ def branch(
     frame = with_absent(frame, adds)
     if not arms:
         return frame
-    conditions = evaluate_all(frame, [condition.fill_null(False) for condition, _ in arms])
+    conditions = evaluate_all(frame, [condition for condition, _ in arms])
     unclaimed = np.ones(frame.height, dtype=np.bool_)
     parts = []
     for condition, (_, step) in zip(conditions, arms, strict=True):
-        if condition.any() and (rows := unclaimed & condition.to_numpy()).any():
+        if condition.any() and (rows := unclaimed & to_flags(condition)).any():
             unclaimed &= ~rows
             parts.append((rows, collect(step(_only(frame, rows)))))
     schema = {name: dtype for _, part in parts for name, dtype in part.schema.items()}

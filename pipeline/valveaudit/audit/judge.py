@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from polars import col as c
 
+from valveaudit.bits import to_flags
 from valveaudit.contracts.column import NUMBER, coded
 from valveaudit.contracts.vocabulary import STATUSES
 from valveaudit.frames import computed, evaluate_all, needed_by
@@ -50,7 +51,7 @@ def add_verdicts(cases: pl.DataFrame, settings: Settings, is_readings: bool) -> 
         "incomplete": INCOMPLETE,
     }
     flags = zip(verdicts, evaluate_all(cases, list(verdicts.values())), strict=True)
-    ranks = [flag.to_numpy() * np.uint8(STATUSES.index(name)) for name, flag in flags]
+    ranks = [to_flags(flag) * np.uint8(STATUSES.index(name)) for name, flag in flags]
     return cases.with_columns(
         status=pl.Series(STATUSES, dtype=STATUS).gather(np.maximum.reduce(ranks))
     )

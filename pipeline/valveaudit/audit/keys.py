@@ -9,7 +9,7 @@ from polars import col as c
 
 from valveaudit.contracts.column import TEXT, TIME
 from valveaudit.distinct import repeated_hashes
-from valveaudit.frames import has, with_absent
+from valveaudit.frames import put, with_absent
 
 KEY = {"tag": TEXT, "case": TEXT, "timestamp": TIME}
 
@@ -32,7 +32,7 @@ def survey(key_frames: Sequence[pl.DataFrame]) -> list[Keys]:
     if any(unnamed):
         number = pl.int_range(1, pl.len() + 1).over("tag").cast(TEXT)
         keys = keys.with_columns(case=pl.when(c.unnamed).then(number).otherwise(c.case))
-    repeated = _repeated(keys)
+    repeated = _repeated(_hashed(keys))
     ends = np.cumsum([frame.height for frame in key_frames])
     return [
         Keys(
@@ -47,6 +47,7 @@ def add_keys(cases: pl.DataFrame, keys: Keys, is_readings: bool) -> pl.DataFrame
     """With no survey, repeats are found within the batch. Of equal readings the first stands."""
     repeated = keys.repeated
     if repeated is None:
+        cases = _hashed(cases)
         repeated = _repeated(cases)
         if is_readings and repeated.any():
             repeated &= ~cases.select(pl.struct(*KEY).is_first_distinct()).to_series()
@@ -57,13 +58,16 @@ def add_keys(cases: pl.DataFrame, keys: Keys, is_readings: bool) -> pl.DataFrame
 
 def key_hashes(cases: pl.DataFrame) -> pl.Series:
     """One for each different key of a batch. If no two batches share one, no survey is needed."""
-    hashes = cases[list(KEY)].hash_rows().filter(cases["tag"].is_not_null())
+    hashes = cases["key_hash"].filter(cases["tag"].is_not_null())
     return hashes.unique() if cases["repeated"].any() else hashes
 
 
-def _repeated(rows: pl.DataFrame) -> pl.Series:
+def _hashed(rows: pl.DataFrame) -> pl.DataFrame:
+    return put(rows, rows[list(KEY)].hash_rows().to_frame("key_hash"))
+
+
+def _repeated(hashed: pl.DataFrame) -> pl.Series:
     """Every copy, since nothing says which is right. Hashes only rule repeats out quickly."""
-    keys = rows.select(name for name in KEY if name == "tag" or has(rows, name))
-    if not repeated_hashes(keys.hash_rows()).size:
-        return pl.Series(np.zeros(rows.height, dtype=np.bool_))
-    return keys.is_duplicated() & keys["tag"].is_not_null()
+    if not repeated_hashes(hashed["key_hash"]).size:
+        return pl.Series(np.zeros(hashed.height, dtype=np.bool_))
+    return hashed[list(KEY)].is_duplicated() & hashed["tag"].is_not_null()

@@ -7,7 +7,7 @@ from valveaudit.audit.context import Context
 from valveaudit.audit.sizing import add_fittings, size, with_curve_factors
 from valveaudit.contracts.column import NUMBER, TEXT
 from valveaudit.distinct import per_distinct
-from valveaudit.frames import branch
+from valveaudit.frames import branch, collect
 from valveaudit.properties import pipes
 from valveaudit.properties.catalog import FACTORS, Catalog
 from valveaudit.resolve.piping import fit_valve
@@ -77,7 +77,7 @@ def add_recommendation(
     def recommended(misfits: pl.LazyFrame) -> pl.LazyFrame:
         misfits = misfits.with_columns(recommended_cv=c.cv_to_pass * c.margin)
         if catalog.curves:
-            misfits = _with_smallest_passing(misfits.collect(), candidates, catalog).lazy()
+            misfits = _with_smallest_passing(collect(misfits), candidates, catalog).lazy()
         return misfits.select("^recommended_.*$", recommendation=_text(bool(catalog.curves)))
 
     return branch(tags, (c.misfit, recommended))

@@ -37,23 +37,29 @@ class LocalEngine:
     def audit(
         self, tasks: Sequence[Task], context: Context, paths: Mapping[str, Path], scratch: Path
     ) -> Iterator[Summary]:
-        def run(task: Task) -> Done:
+        def run(task: Task) -> Done | Path:
             path = scratch / f"{task.position}.done"
             work = partial(_run_and_save, task, context, scratch, path)
-            if self._helper and self._helper.did(work):
-                done: Done = load(path)
-                with suppress(PermissionError):  # Windows keeps a mapped file until the run ends
-                    path.unlink()
-                return done
+            # The first batch stays here: one that is done before its turn waits in memory.
+            if task.position and self._helper and self._helper.did(work):
+                return path  # unread, so that the helper gets its next batch at once
             return run_task(task, context, scratch)
 
         with RowWriters(paths) as writers:
-            for parts, summary in self.map(run, tasks):
+            for done in self.map(run, tasks):
+                parts, summary = _taken(done) if isinstance(done, Path) else done
                 writers.append(parts)
                 parts.clear()
                 yield summary
         if self._helper:
             self._helper.dismiss()
+
+
+def _taken(path: Path) -> Done:
+    done: Done = load(path)
+    with suppress(PermissionError):  # Windows keeps a mapped file until the run ends
+        path.unlink()
+    return done
 
 
 def _run_and_save(task: Task, context: Context, scratch: Path, path: Path) -> None:

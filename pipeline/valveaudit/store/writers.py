@@ -20,21 +20,21 @@ FORMAT_KEY = "valveaudit.format_version"
 FLUSH_FROM_ROWS = 100_000
 
 
-class Encoded(NamedTuple):
+class EncodedRows(NamedTuple):
     """Rows that need only be copied into their Parquet file."""
 
     schema: pl.Schema
     groups: list[RowGroup]
 
 
-Part = Encoded | pl.DataFrame
+Part = EncodedRows | pl.DataFrame
 
 
 def part_of(name: str, rows: pl.DataFrame) -> Part:
     """The costly half of writing, which any thread or machine can do."""
     if name == "rejected":
         return rows
-    return Encoded(plain_text(rows.clear()).schema, row_groups(rows))
+    return EncodedRows(plain_text(rows.clear()).schema, row_groups(rows))
 
 
 def write_parquet(path: Path, name: str, frames: Iterable[pl.DataFrame]) -> None:
@@ -88,12 +88,12 @@ class RowWriters(ExitStack):
         for name, part in parts.items():
             if name not in self._files:
                 self._files[name] = self.enter_context(self._paths[name].open("wb"))
-            if isinstance(part, Encoded):
+            if isinstance(part, EncodedRows):
                 self._append_groups(name, part)
             else:
                 write_csv(self._files[name], part)
 
-    def _append_groups(self, name: str, part: Encoded) -> None:
+    def _append_groups(self, name: str, part: EncodedRows) -> None:
         if name not in self._tables:
             table = ParquetFile(self._files[name], part.schema)
             self.callback(table.finish, _metadata(name, part.schema))

@@ -12,7 +12,7 @@ from valveaudit.store.parquet.pages import (
     PLAIN,
     RLE,
     RLE_DICTIONARY,
-    Chunk,
+    ColumnChunk,
     column_chunk,
     empty_chunk,
 )
@@ -21,7 +21,8 @@ from valveaudit.store.parquet.thrift import Long
 MAX_GROUP_ROWS = 500_000
 MAX_GROUP_BYTES = 512 << 20  # a page must stay under 2 GB
 _MAGIC = b"PAR1"
-_OPTIONAL = _SNAPPY = 1
+_OPTIONAL = 1
+_UNCOMPRESSED, _SNAPPY = 0, 1
 
 # The physical type; and the converted and the logical type, for older and newer readers
 _TYPES: dict[pl.DataType, tuple[int, thrift.Struct]] = {
@@ -37,7 +38,7 @@ _TYPES: dict[pl.DataType, tuple[int, thrift.Struct]] = {
 
 class RowGroup(NamedTuple):
     rows: int
-    columns: list[Chunk]
+    columns: list[ColumnChunk]
 
 
 def row_groups(frame: pl.DataFrame) -> list[RowGroup]:
@@ -72,16 +73,17 @@ class ParquetFile:
         self._groups.append(thrift.encode({1: chunks, 2: Long(size), 3: Long(group.rows)}))
         self._rows += group.rows
 
-    def _write_chunk(self, name: str, kind: int, rows: int, chunk: Chunk) -> thrift.Struct:
+    def _write_chunk(self, name: str, kind: int, rows: int, chunk: ColumnChunk) -> thrift.Struct:
         starts = []
         for page in chunk.pages:
             starts.append(Long(self._size))
-            self._size += self._file.write(page.header) + self._file.write(page.body.data)
+            self._size += self._file.write(page.header)
+            self._size += sum(self._file.write(octets.data) for octets in page.body)
         metadata: thrift.Struct = {
             1: kind,
             2: [PLAIN, RLE, RLE_DICTIONARY] if chunk.dictionary else [PLAIN, RLE],
             3: [name],
-            4: _SNAPPY,
+            4: _SNAPPY if chunk.is_compressed else _UNCOMPRESSED,
             5: Long(rows),
             6: Long(_plain_size(chunk)),
             7: Long(self._size - starts[0]),
@@ -106,5 +108,5 @@ class ParquetFile:
         self._file.write(footer + len(footer).to_bytes(4, "little") + _MAGIC)
 
 
-def _plain_size(chunk: Chunk) -> int:
+def _plain_size(chunk: ColumnChunk) -> int:
     return sum(len(page.header) + page.plain_size for page in chunk.pages)
