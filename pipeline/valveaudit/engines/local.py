@@ -51,8 +51,6 @@ class LocalEngine:
                 writers.append(parts)
                 parts.clear()
                 yield summary
-        if self._helper:
-            self._helper.dismiss()
 
 
 def _taken(path: Path) -> Done:

@@ -1,25 +1,18 @@
 """`valveaudit run`: read, audit, compare, report, publish."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from valveaudit.audit import duty, merge
-from valveaudit.audit.context import Summary
 from valveaudit.contracts.schemas import validate_output
-from valveaudit.distinct import repeated_hashes
-from valveaudit.engines import timelines
-from valveaudit.engines.cluster import dask_engine
 from valveaudit.engines.helper import Helper
-from valveaudit.engines.local import LocalEngine
-from valveaudit.engines.tasks import Engine
 from valveaudit.errors import InputError, RunError, SettingsError
+from valveaudit.flows.batches import Progress, audit_batches, row_tables
 from valveaudit.flows.conclude import conclude
 from valveaudit.flows.plan import Plan, can_skip_survey, input_files, plan_files, surveyed
 from valveaudit.flows.record import InputWatch, draft_manifest
@@ -32,13 +25,10 @@ from valveaudit.store.gates import closed_gate
 from valveaudit.store.history import History
 from valveaudit.store.output import FOR_PEOPLE, SUMMARY, Output
 from valveaudit.store.stored import StoredRun
-from valveaudit.store.transaction import Transaction, transaction
+from valveaudit.store.transaction import transaction
 from valveaudit.store.writers import write_parquet
 
 MAX_WORKINGS_ROWS = 100_000
-SUMMARIES_BEFORE_MERGE = 8
-
-Progress = Callable[[int, int], None]
 
 
 def run(
@@ -51,10 +41,7 @@ def run(
         plan = _with_outputs(plan_files(files, settings))
         plan = plan if can_skip_survey(plan) else surveyed(plan)
         output, history = _lock_folders(stack, settings, watch.paths)
-        summary, duties = _audit(stack, plan, output.work, progress, helper)
-        if summary.key_hashes is not None and repeated_hashes(summary.key_hashes).size:
-            summary, duties = _audit(stack, surveyed(plan), output.work, progress, helper)
-        output.seal(f"{name}.parquet" for name in _row_tables(plan))
+        summary, duties = audit_batches(plan, output, progress, helper)
         conclusion = conclude(plan, summary, duties)
         manifest = draft_manifest(plan, summary, conclusion, watch)
         _refuse_broken_export(manifest, conclusion.exceptions, plan, output, history)
@@ -104,40 +91,6 @@ def _lock_folders(
     work = stack.enter_context(transaction(out))
     output = stack.enter_context(Output(work, inputs, settings.report))
     return output, History(stack.enter_context(transaction(past))) if past else None
-
-
-def _row_tables(plan: Plan) -> list[str]:
-    kept = {"results": plan.context.keep_results, "workings": plan.context.keep_workings}
-    return [name for name, is_kept in kept.items() if is_kept]
-
-
-def _audit(
-    stack: ExitStack, plan: Plan, work: Transaction, progress: Progress, helper: Helper | None
-) -> tuple[Summary, pl.DataFrame | None]:
-    context, settings = plan.context, plan.context.settings
-    engine: Engine = LocalEngine(helper)
-    if helper and len(plan.tasks) == 1:
-        helper.dismiss()
-    if settings._uses_dask:
-        engine = stack.enter_context(dask_engine(settings.scheduler))
-    paths = {name: work.staged(f"{name}.parquet") for name in _row_tables(plan)}
-    if context.reject_layout:
-        paths["rejected"] = work.staged("rejected.csv")
-    summaries, done, total = [], 0, plan.rows
-    for summary in engine.audit(plan.tasks, context, paths, work.scratch):
-        summaries.append(summary)
-        done += sum(summary.statuses.values())
-        progress(done, total)
-        if context.is_readings and len(summaries) >= SUMMARIES_BEFORE_MERGE:
-            summaries = [merge.merged(summaries, is_readings=True)]
-    if done != total:
-        raise RunError(f"{total:,} rows went in but {done:,} came out, so nothing was published.")
-    duties = None
-    if context.is_readings:
-        measure = partial(timelines.measure, settings=settings.readings)
-        parts = list(engine.map(measure, timelines.buckets(work.scratch)))
-        duties = pl.concat(parts or [duty.measure([duty.EMPTY_TIMELINE], settings.readings)])
-    return merge.merged(summaries, context.is_readings), duties
 
 
 def _refuse_broken_export(
@@ -198,7 +151,7 @@ def _publish(
     settings, staged = plan.context.settings, output.work.staged
     with ThreadPoolExecutor() as pool:
         list(pool.map(lambda n: write_parquet(staged(f"{n}.parquet"), n, [tables[n]]), tables))
-    manifest["tables"] = [*_row_tables(plan), *tables]
+    manifest["tables"] = [*row_tables(plan), *tables]
     names = [f"{name}.parquet" for name in manifest["tables"]]
     stored = StoredRun(manifest, staged)
     if settings.report:

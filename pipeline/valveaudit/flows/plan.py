@@ -30,6 +30,7 @@ class Plan:
     sources: list[Source]
     register: Source | None
     waivers: pl.DataFrame | None
+    batch_rows: int
     tasks: list[Task]
     context: Context
     as_of: date
@@ -73,10 +74,8 @@ def surveyed(plan: Plan) -> Plan:
 
 def can_skip_survey(plan: Plan) -> bool:
     """Reading a long list twice costs more than the small risk of auditing it twice."""
-    settings = plan.context.settings
     names_its_cases = all("case" in source.reader.layout.columns for source in plan.sources)
-    is_long = plan.rows > (settings.batch_rows or CASES_A_BATCH)
-    return names_its_cases and is_long and not settings._uses_dask
+    return names_its_cases and plan.rows > plan.batch_rows and not plan.context.settings._uses_dask
 
 
 def _register(settings: Settings) -> Source | None:
@@ -93,6 +92,7 @@ def _plan(sources: list[Source], register: Source | None, settings: Settings) ->
         sources,
         register,
         waivers=read_waivers(settings.waivers, settings) if settings.waivers else None,
+        batch_rows=batch_rows,
         tasks=[Task(position, chunk, Keys()) for position, chunk in enumerate(chunks)],
         context=Context(
             run_id=f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}",

@@ -13,6 +13,7 @@ from valveaudit.flows.conclude import Conclusion
 from valveaudit.flows.plan import Plan
 from valveaudit.settings import Settings
 from valveaudit.store import manifest as manifests
+from valveaudit.store.checksums import fingerprint
 from valveaudit.store.stored import PROGRAM
 
 _FAILING = {"never": (), "error": ("error",), "warning": ("error", "warning")}
@@ -32,7 +33,7 @@ class InputWatch(ThreadPoolExecutor):
         self._roles = dict.fromkeys(files, "input") | {p: role for role, p in others.items() if p}
         self.paths = list(self._roles)
         self._stamps = {path: _stamp(path) for path in self.paths}
-        self._fingerprints = {p: self.submit(manifests.fingerprint, p) for p in self.paths}
+        self._fingerprints = {p: self.submit(fingerprint, p) for p in self.paths}
 
     def entries(self, plan: Plan) -> list[dict[str, Any]]:
         for path, stamp in self._stamps.items():

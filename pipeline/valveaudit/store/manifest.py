@@ -1,6 +1,5 @@
 """The manifest: what went in, what came out, and counts that reconcile."""
 
-import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
@@ -20,12 +19,6 @@ _SUMMARY_KEYS = (
 
 def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
-
-
-def fingerprint(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-    return {"sha256": digest, "bytes": path.stat().st_size}
 
 
 def tally(values: pl.Series, names: Sequence[str]) -> dict[str, int]:

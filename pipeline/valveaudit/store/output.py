@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from valveaudit.errors import SettingsError
-from valveaudit.store.manifest import alert_summary, fingerprint, now, write_json
+from valveaudit.store.checksums import Seal, fingerprint
+from valveaudit.store.manifest import alert_summary, now, write_json
 from valveaudit.store.stored import MANIFEST, read_manifest
 from valveaudit.store.transaction import Transaction, duplicate, make_durable
 
@@ -23,7 +24,7 @@ class Output(ThreadPoolExecutor):
 
     def __init__(self, work: Transaction, inputs: Iterable[Path], with_reports: bool) -> None:
         super().__init__()
-        self._sealed: dict[str, Future[dict[str, Any]]] = {}
+        self._seals: dict[str, Seal] = {}
         self.work = work
         self.previous = read_manifest(work.root)
         listed = {**self.previous["left_over"], **self.previous["outputs"]} if self.previous else {}
@@ -46,11 +47,10 @@ class Output(ThreadPoolExecutor):
                     "Move it, or choose another --out."
                 )
 
-    def seal(self, names: Iterable[str]) -> None:
-        """Start flushing complete files and taking their checksums, while the run goes on."""
-        for name in names:
-            if name not in self._sealed:
-                self._sealed[name] = self.submit(_durable_fingerprint, self.work.staged(name))
+    def seal(self, name: str) -> Seal:
+        """For a staged file that is about to be written, or written anew."""
+        self._seals[name] = Seal(self.work.staged(name), self)
+        return self._seals[name]
 
     def switch(self, names: Sequence[str], manifest: dict[str, Any]) -> None:
         """Put the staged files in place of the last run's, the manifest last."""
@@ -61,8 +61,9 @@ class Output(ThreadPoolExecutor):
                 self._spare_from_loss(name, names, manifest)
         if SUMMARY in names:
             write_json(self.work.staged(SUMMARY), alert_summary(manifest))
-        self.seal(names)
-        manifest["outputs"] = {name: self._sealed[name].result() for name in names}
+        for name in set(names).difference(self._seals):
+            self.seal(name).catch_up(is_complete=True)
+        manifest["outputs"] = {name: self._seals[name].fingerprint() for name in names}
         manifest["finished_at"] = now()
         write_json(self.work.staged(MANIFEST), manifest)
         make_durable(self.work.staged(MANIFEST))
@@ -92,11 +93,6 @@ class Output(ThreadPoolExecutor):
         write_json(folder / "diagnosis.json", {"reason": reason, **manifest, "exit_code": 2})
         self.work.staged("rejected.csv").rename(folder / "rejected.csv")
         return folder
-
-
-def _durable_fingerprint(path: Path) -> dict[str, Any]:
-    make_durable(path)
-    return fingerprint(path)
 
 
 def _is_held_open(path: Path) -> bool:

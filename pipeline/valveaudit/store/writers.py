@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -17,7 +16,6 @@ from valveaudit.frames import plain_text
 from valveaudit.store.parquet import ParquetFile, RowGroup, row_groups
 
 FORMAT_KEY = "valveaudit.format_version"
-FLUSH_FROM_ROWS = 100_000
 
 
 class EncodedRows(NamedTuple):
@@ -106,5 +104,3 @@ class RowWriters(ExitStack):
             )
         for group in part.groups:
             table.append(group)
-            if group.rows >= FLUSH_FROM_ROWS:  # now, while other batches are computed
-                os.fsync(self._files[name].fileno())
