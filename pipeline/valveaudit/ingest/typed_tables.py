@@ -1,6 +1,6 @@
 """Parquet files and frames: tables whose columns have names and types, and no untidy rows."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -41,13 +41,21 @@ class ParquetRows:
         """Cut between row groups where one is near, so that none is decoded twice."""
         pieces, start = [], 0
         while start < self.rows:
-            stop = min(start + rows, self.rows)
-            before = bisect_right(self.group_ends, stop)
-            if before and self.group_ends[before - 1] > start + rows * 0.7:
-                stop = self.group_ends[before - 1]
+            stop = self._stop(start, rows)
             pieces.append(ParquetRows(self.file, start, stop - start))
             start = stop
         return pieces
+
+    def _stop(self, start: int, most: int) -> int:
+        left = self.rows - start
+        if left <= most:
+            return self.rows
+        earliest, best = start + most * 0.7, start + most
+        if left < 2 * most:  # the last two are even, so that two workers end together
+            earliest, best = self.rows - most, start + left // 2
+        ends = self.group_ends
+        near = ends[bisect_left(ends, earliest) : bisect_right(ends, start + most)]
+        return min(near, key=lambda end: abs(end - best), default=best)
 
 
 def open_parquet(path: Path, headers: HeaderReader) -> tuple[Layout, Contents]:
