@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -54,6 +55,14 @@ def _settings(config: Path | None, inputs: list[Path] | None, **flags: Any) -> "
     return settings._with(inputs=tuple(inputs or ()), **flags)
 
 
+def _read_here(config: Path | None, inputs: list[Path] | None, **flags: Any) -> Sequence[Path]:
+    """The inputs, unless Dask reads them. Where it can, it answers before any import."""
+    if not config and not any(flags.values()):
+        return inputs or ()
+    settings = _settings(config, inputs, **flags)
+    return () if settings._uses_dask else settings.inputs
+
+
 @app.command()
 def run(
     inputs: Inputs = None,
@@ -75,23 +84,23 @@ def run(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
 ) -> None:
     """Revalidate every row, and publish results and reports."""
-    settings = _settings(
-        config,
-        inputs,
-        out=out,
-        method=method,
-        valves=valves,
-        catalog=catalog,
-        waivers=waivers,
-        history=history,
-        as_of=as_of,
-        fail_on=fail_on,
-        report=False if no_report else None,
-        display_units=display_units,
-        engine=engine,
-        scheduler=scheduler,
-    )
-    with helper_for(() if settings._uses_dask else settings.inputs) as helper:
+    with helper_for(_read_here(config, inputs, engine=engine, scheduler=scheduler)) as helper:
+        settings = _settings(
+            config,
+            inputs,
+            out=out,
+            method=method,
+            valves=valves,
+            catalog=catalog,
+            waivers=waivers,
+            history=history,
+            as_of=as_of,
+            fail_on=fail_on,
+            report=False if no_report else None,
+            display_units=display_units,
+            engine=engine,
+            scheduler=scheduler,
+        )
         from valveaudit.flows import nightly
         from valveaudit.reports.terminal import print_summary, progress
 

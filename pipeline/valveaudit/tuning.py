@@ -31,5 +31,6 @@ def tune_process() -> None:
         mallopt(_M_MMAP_THRESHOLD, 32 * _MEGABYTE)
         mallopt(_M_ARENA_MAX, 1)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # spares a search of all packages
     gc.set_threshold(500_000)
     sys.meta_path.insert(0, _Unneeded)

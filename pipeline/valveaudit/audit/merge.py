@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 from polars import col as c
 
 from valveaudit.audit import judge, recommend, tags
 from valveaudit.audit.context import Context, Summary
 from valveaudit.audit.judge import STATUS
+from valveaudit.bits import to_flags
 from valveaudit.contracts.column import COUNT, NUMBER, TEXT, Table, coded
 from valveaudit.contracts.outputs import DUTIES, EXCEPTIONS, TAGS
 from valveaudit.contracts.vocabulary import CODES
@@ -148,11 +150,22 @@ def _finding_counts(valves: pl.Series, exceptions: pl.DataFrame) -> pl.DataFrame
         "too_wide": c.code == "RANGEABILITY",
         "too_narrow": c.code == "BELOW_HALF_LINE",
     }
-    places = valves.to_frame().lazy().with_row_index("place")
-    marked = exceptions.lazy().select("tag", **marks).join(places, on="tag").drop("tag").collect()
-    return pl.DataFrame(
-        {n: np.bincount(marked["place"].filter(marked[n]), minlength=valves.len()) for n in marks}
+    places = _places(exceptions["tag"], valves)
+    marked = zip(marks, evaluate_all(exceptions, list(marks.values())), strict=True)
+    counts = {n: np.bincount(places[to_flags(m)], minlength=valves.len()) for n, m in marked}
+    return pl.DataFrame({name: count[: valves.len()] for name, count in counts.items()})
+
+
+def _places(tags: pl.Series, valves: pl.Series) -> NDArray[np.uint32]:
+    """Each tag's position among the valves; one past their end if it is not there."""
+    runs = tags.rle().struct.unnest()
+    known = valves.to_frame("value").lazy().with_row_index("place")
+    found = (
+        runs.lazy().with_row_index("run").join(known, on="value").select("run", "place").collect()
     )
+    places = np.full(runs.height, valves.len(), np.uint32)
+    places[found["run"].to_numpy()] = found["place"].to_numpy()
+    return places.repeat(runs["len"].to_numpy())
 
 
 def _published(frame: pl.DataFrame, columns: Table, context: Context) -> pl.DataFrame:
