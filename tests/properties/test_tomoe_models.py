@@ -68,15 +68,15 @@ def test_an_unlisted_or_ambiguous_length_is_unknown(model, nominal):
 @pytest.mark.parametrize(
     ("model", "nominal", "limits"),
     [
-        ("304A", 80, (0.133, 0.133, 1.33, 1.0)),
-        ("302A", 600, (2.66, 3.99, 5.32, 14.0)),
-        ("700G", 200, (13.3, 26.6, inf, 3.0)),
-        ("TOMOE 700G", 250, (26.6, 53.2, inf, 5.0)),
-        ("731P", 100, (0.133, 1.33, inf, 0.3)),  # the English edition allows 13.3 at 100 °C
-        ("847T", 300, (0.133, 1.33, 2.66, 3.0)),  # and gives a leak of 0.3
-        ("732X", 450, (2.66, 13.3, inf, 7.0)),
-        ("304YA", 250, (2.66, 3.99, 5.32, 8.3)),  # Japanese edition only
-        ("841T", 250, (26.6, 53.2, inf, 5.0)),  # English edition only
+        ("304A", 80, (0.133, 0.133, 1.33)),
+        ("302A", 600, (2.66, 3.99, 5.32)),
+        ("700G", 200, (13.3, 26.6, inf)),
+        ("TOMOE 700G", 250, (26.6, 53.2, inf)),
+        ("731P", 100, (0.133, 1.33, inf)),  # the English edition allows 13.3 at 100 °C
+        ("847T", 300, (0.133, 1.33, 2.66)),
+        ("732X", 450, (2.66, 13.3, inf)),
+        ("304YA", 250, (2.66, 3.99, 5.32)),  # Japanese edition only
+        ("841T", 250, (26.6, 53.2, inf)),  # English edition only
         ("846T", 50, None),
         ("700G", 650, None),
         ("507V", 100, None),

@@ -21,7 +21,6 @@ class VacuumLimits(NamedTuple):
     up_to_50: float
     up_to_80: float
     up_to_100: float
-    seat_leak: float | None  # kPa·l/h
 
 
 def model_key(text: str) -> str | None:
