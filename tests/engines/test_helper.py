@@ -63,7 +63,7 @@ def test_a_key_repeated_between_the_two_processes_is_found(helper, tmp_path):
     keys = [("A", "min"), ("B", "min"), ("A", "max"), ("A", "min")]
     source = write(tmp_path / "in.csv", *(WATER | {"tag": t, "case": c} for t, c in keys))
     nightly.run(Settings(inputs=[source], out=tmp_path / "out", batch_rows=2), helper=helper)
-    assert helper.batches == 1
+    assert helper.batches == 2  # one of each audit
     statuses = pl.read_parquet(tmp_path / "out/results.parquet")["status"]
     assert statuses.to_list() == ["rejected", "ok", "ok", "rejected"]
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pandas as pd
 import polars as pl
+import pyarrow.parquet as pq
 import pytest
 
 from ingest.reading import batch_of, faults, opened
@@ -77,3 +78,23 @@ def test_what_is_no_table_is_refused():
         open_frame([1, 2], Settings())
     with pytest.raises(InputError, match="no column tag"):
         open_frame(pl.DataFrame(), Settings())
+
+
+@pytest.mark.parametrize(
+    ("rows", "group", "most", "sizes"),
+    [
+        (160, 10, 30, [30, 30, 30, 30, 20, 20]),
+        (160, 10, 35, [30, 30, 30, 30, 20, 20]),
+        (100, 1000, 40, [40, 30, 30]),
+        (41, 40, 40, [40, 1]),
+        (3, 2, 1, [1, 1, 1]),
+        (40, 7, 40, [40]),
+    ],
+)
+def test_parquet_is_cut_at_row_groups_and_ends_evenly(tmp_path, rows, group, most, sizes):
+    frame = FRAME.sample(rows, with_replacement=True, seed=1).with_columns(tag=pl.int_range(rows))
+    pq.write_table(frame.to_arrow(), tmp_path / "in.parquet", row_group_size=group)
+    chunks = opened(tmp_path / "in.parquet").chunks(most)
+    assert [chunk.rows for chunk in chunks] == sizes
+    tags = pl.concat(chunk.read().values["tag"] for chunk in chunks)
+    assert tags.to_list() == [str(row) for row in range(rows)]

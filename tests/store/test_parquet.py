@@ -106,3 +106,15 @@ def test_batches_of_different_types_are_refused(tmp_path):
     frames = [pl.DataFrame({"a": [1]}), pl.DataFrame({"a": [1.0]})]
     with pytest.raises(RunError, match="differ in their columns"):
         write_parquet(tmp_path / "mixed.parquet", "table", frames)
+
+
+def test_only_numbers_that_shrink_are_compressed(tmp_path):
+    noise = pl.Series(np.random.default_rng(1).random(50_000))
+    frame = pl.DataFrame(
+        {"noise": noise, "patchy": noise.set(noise < 0.3, None), "round": noise.round(1)}
+    )
+    swapped = frame.select(noise="round", patchy="round", round="patchy")
+    assert_round_trip(tmp_path / "numbers.parquet", frame, swapped)
+    group = pq.read_metadata(tmp_path / "numbers.parquet").row_group(0)
+    codecs = [group.column(position).compression for position in range(3)]
+    assert codecs == ["UNCOMPRESSED", "UNCOMPRESSED", "SNAPPY"]

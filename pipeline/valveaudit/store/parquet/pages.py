@@ -20,7 +20,7 @@ _TRIAL_BYTES = 16_384
 _WORTH_COMPRESSING = 0.9
 
 Octets = NDArray[np.uint8]
-_Run = bytes | NDArray[Any]
+_Buffer = bytes | NDArray[Any]
 
 
 class Page(NamedTuple):
@@ -80,18 +80,18 @@ def _present(column: pl.Series) -> pl.Series:
     return column.drop_nulls() if column.has_nulls() else column
 
 
-def _levels(column: pl.Series) -> list[_Run]:
+def _levels(column: pl.Series) -> list[_Buffer]:
     """Which rows have a value."""
     if not column.has_nulls():
         return _with_length(_run(1, column.len()))
     return _with_length(_packed(packed_bits(column.is_not_null()), column.len()))
 
 
-def _data_page(rows: int, encoding: int, content: list[_Run], compress: bool = True) -> Page:
+def _data_page(rows: int, encoding: int, content: list[_Buffer], compress: bool = True) -> Page:
     return _page(_DATA_PAGE, {5: {1: rows, 2: encoding, 3: RLE, 4: RLE}}, content, compress)
 
 
-def _page(kind: int, details: thrift.Struct, content: list[_Run], compress: bool = True) -> Page:
+def _page(kind: int, details: thrift.Struct, content: list[_Buffer], compress: bool = True) -> Page:
     plain = [np.frombuffer(each, np.uint8) for each in content]
     body = [_snappy(np.concatenate(plain))] if compress else plain
     plain_size, size = sum(map(len, plain)), sum(map(len, body))
@@ -146,7 +146,7 @@ def _categories_in_use(values: pl.Series) -> tuple[pl.Series, NDArray[Any]]:
     return values.gather(example[in_use]).cast(pl.String), (np.cumsum(in_use) - 1).take(codes)
 
 
-def _indices(codes: NDArray[Any], words: int) -> list[_Run]:
+def _indices(codes: NDArray[Any], words: int) -> list[_Buffer]:
     """Whole bytes need no packing, and Snappy takes out most of the slack."""
     if words == 1:
         return [bytes([8]), *_run(0, codes.size)]
@@ -157,13 +157,13 @@ def _indices(codes: NDArray[Any], words: int) -> list[_Run]:
 
 
 # The two kinds of run in the hybrid encoding
-def _run(value: int, count: int) -> list[_Run]:
+def _run(value: int, count: int) -> list[_Buffer]:
     return [thrift.varint(count << 1) + bytes([value])]
 
 
-def _packed(groups_of_eight: NDArray[Any], count: int) -> list[_Run]:
+def _packed(groups_of_eight: NDArray[Any], count: int) -> list[_Buffer]:
     return [thrift.varint(-(-count // 8) << 1 | 1), groups_of_eight]
 
 
-def _with_length(pieces: list[_Run]) -> list[_Run]:
+def _with_length(pieces: list[_Buffer]) -> list[_Buffer]:
     return [sum(map(len, pieces)).to_bytes(_LENGTH_BYTES, "little"), *pieces]
