@@ -133,6 +133,22 @@ def test_an_export_given_twice_counts_once_in_any_batches(register, batch_rows):
     assert done.exceptions.filter(code="INVALID_INPUT")["column"].to_list() == ["timestamp"]
 
 
+@pytest.mark.parametrize("batch_rows", [7, 61, 100, 10_000])
+@pytest.mark.parametrize(("first", "second", "hours_near_open"), [(60, 115, 0), (115, 60, 1)])
+def test_of_two_values_for_one_time_the_first_counts(
+    register, tmp_path, batch_rows, first, second, hours_near_open
+):
+    hour = readings("A").head(61).with_columns(travel=75)
+    twice = pl.concat(hour.with_columns(flow=pl.lit(flow)) for flow in (first, second))
+    twice.write_parquet(tmp_path / "in.parquet")
+    settings = Settings(valves=register, batch_rows=batch_rows, report=False)
+    run(tmp_path / "in.parquet", tmp_path / "out", settings)
+    for tags in (pl.read_parquet(tmp_path / "out/tags.parquet"), evaluate(twice, settings).tags):
+        hours = tags["hours", "hours_near_open", "hours_travel_mismatch"].row(0)
+        assert hours == approx((1, hours_near_open, 1))
+        assert tags["cv_required_p50"][0] == approx(49 / 60 * first, rel=0.01)
+
+
 def test_readings_too_far_apart_to_weigh_are_incomplete(register):
     sparse = (
         readings("A").head(3).with_columns(timestamp=START + pl.duration(hours=2 * pl.row_index()))

@@ -24,7 +24,7 @@ from valveaudit.resolve.valve import add_valve
 from valveaudit.rules.coverage import CHECKS
 
 
-def audit(batch: Batch, keys: Keys, context: Context) -> Outcome:
+def audit(batch: Batch, position: int, keys: Keys, context: Context) -> Outcome:
     settings = context.settings
     cases, faults = prepare(batch, keys, context)
     cases = add_capacity(cases, context.catalog, settings)
@@ -35,7 +35,7 @@ def audit(batch: Batch, keys: Keys, context: Context) -> Outcome:
     cases = judge.add_verdicts(cases, settings, context.is_readings)
     return Outcome(
         rows=_row_tables(cases, faults, batch, context),
-        timeline=readings.timeline(cases) if context.is_readings else None,
+        timeline=readings.timeline(cases, position) if context.is_readings else None,
         summary=_summary(cases, faults, keys, context),
     )
 

@@ -21,6 +21,7 @@ EMPTY_TIMELINE = pl.DataFrame(
         "flags": pl.Int64,
         "cv": pl.Float32,
         "deviation": NUMBER,
+        "batch": pl.Int32,
     }
 )
 MICROSECONDS_AN_HOUR = 3_600_000_000
@@ -34,8 +35,7 @@ def measure(stretches: Iterable[pl.DataFrame], settings: Readings) -> pl.DataFra
     spells: list[pl.DataFrame] = []
     carried = EMPTY_TIMELINE.with_columns(spell=pl.lit(None, TIME))
     for stretch in stretches:
-        ordered = stretch.sort("tag", "timestamp", "flags", "cv")
-        rows = _weighed(pl.concat([carried, ordered], how="diagonal"), settings)
+        rows = _weighed(pl.concat([carried, _without_copies(stretch)], how="diagonal"), settings)
         # The last reading's weight is known only when the next stretch comes.
         carried = rows.tail(1).select(carried.columns)
         states = [
@@ -55,6 +55,14 @@ def measure(stretches: Iterable[pl.DataFrame], settings: Readings) -> pl.DataFra
     )
 
 
+def _without_copies(stretch: pl.DataFrame) -> pl.DataFrame:
+    """In order. Of equal times the first in the input stands, as within a batch."""
+    is_first = c.tag.ne_missing(c.tag.shift()) | c.timestamp.ne_missing(c.timestamp.shift())
+    firsts = stretch.sort("tag", "timestamp", "batch").with_row_index("row").filter(is_first)
+    copies = c.row.shift(-1, fill_value=stretch.height) - c.row - 1
+    return firsts.with_columns(copies=copies).drop("row")
+
+
 def _weighed(rows: pl.DataFrame, settings: Readings) -> pl.DataFrame:
     """Times are whole microseconds, so that sums do not depend on their order."""
     step = (c.timestamp.shift(-1) - c.timestamp).dt.total_microseconds()
@@ -65,7 +73,7 @@ def _weighed(rows: pl.DataFrame, settings: Readings) -> pl.DataFrame:
         step=pl.when(c.tag.shift(-1) == c.tag).then(step),
         held=pl.when(c.step <= longest).then(c.step).otherwise(0),
         gap=pl.when(c.step > longest).then(c.step).otherwise(0),
-        repeats=(c.step == 0).fill_null(False).cast(pl.Int64),
+        repeats=(c.step == 0).fill_null(False).cast(pl.Int64) + c.copies.fill_null(0),
         spell=pl.when(c.deviation.is_not_null()).then(
             c.spell.fill_null(pl.when(~continues).then(c.timestamp)).forward_fill()
         ),

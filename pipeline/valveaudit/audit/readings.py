@@ -74,7 +74,7 @@ FLAGS = {
 }
 
 
-def timeline(cases: pl.DataFrame) -> pl.DataFrame:
+def timeline(cases: pl.DataFrame, position: int) -> pl.DataFrame:
     """The little that is needed of each reading to weigh it by time later."""
     return (
         cases.select(
@@ -83,6 +83,7 @@ def timeline(cases: pl.DataFrame) -> pl.DataFrame:
             flags=bitmask(evaluate_all(cases, list(FLAGS.values()))),
             cv=pl.when(c.flowing).then(c.cv_required).cast(pl.Float32),
             deviation=pl.when(_has("TRAVEL_MISMATCH")).then(c.travel - c.travel_pct),
+            batch=pl.lit(position, pl.Int32),
         )
         .filter(~cases["repeated"])
         .drop_nulls(["tag", "timestamp"])

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 from valveaudit.audit.batch import audit
-from valveaudit.audit.context import Context, Summary
+from valveaudit.audit.context import Context, Outcome, Summary
 from valveaudit.audit.keys import Keys
 from valveaudit.engines.timelines import spill
 from valveaudit.ingest import Chunk
@@ -23,6 +23,9 @@ class Task:
     chunk: Chunk
     keys: Keys
 
+    def audit(self, context: Context) -> Outcome:
+        return audit(self.chunk.read(), self.position, self.keys, context)
+
 
 class Engine(Protocol):
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
@@ -38,7 +41,7 @@ class Engine(Protocol):
 
 def run_task(task: Task, context: Context, scratch: Path) -> Done:
     """Running a task twice leaves the same files as running it once."""
-    outcome = audit(task.chunk.read(), task.keys, context)
+    outcome = task.audit(context)
     if outcome.timeline is not None:
         spill(outcome.timeline, scratch, task.position)
     return {name: part_of(name, rows) for name, rows in outcome.rows.items()}, outcome.summary

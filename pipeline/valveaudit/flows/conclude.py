@@ -6,7 +6,6 @@ from typing import Any
 import polars as pl
 
 from valveaudit.audit import duty, merge
-from valveaudit.audit.batch import audit
 from valveaudit.audit.context import Summary
 from valveaudit.audit.references import register_tags
 from valveaudit.contracts.schemas import finite_and_valid
@@ -45,7 +44,7 @@ def conclude(plan: Plan, summary: Summary, duties: pl.DataFrame | None) -> Concl
 
 def in_memory(plan: Plan) -> tuple[pl.DataFrame, Conclusion]:
     context, tasks = plan.context, surveyed(plan).tasks
-    outcomes = list(LocalEngine().map(lambda t: audit(t.chunk.read(), t.keys, context), tasks))
+    outcomes = list(LocalEngine().map(lambda task: task.audit(context), tasks))
     summary = merge.merged([outcome.summary for outcome in outcomes], context.is_readings)
     timelines = [outcome.timeline for outcome in outcomes if outcome.timeline is not None]
     duties = duty.measure([pl.concat(timelines)], context.settings.readings) if timelines else None
