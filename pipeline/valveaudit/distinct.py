@@ -57,7 +57,7 @@ def positions_in(cells: pl.Series, known: Sequence[Any]) -> pl.Series:
 
 def repeated_hashes(hashes: pl.Series) -> NDArray[np.uint64]:
     """The hashes that occur again. Sorting them is far cheaper than grouping the values."""
-    ordered = hashes.sort().to_numpy()
+    ordered = np.sort(hashes.to_numpy())
     again: NDArray[np.uint64] = ordered[1:][ordered[1:] == ordered[:-1]]
     return again
 

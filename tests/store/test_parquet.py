@@ -82,6 +82,36 @@ def test_dictionaries_of_every_width(tmp_path, words):
     assert_round_trip(tmp_path / "words.parquet", frame)
 
 
+@pytest.mark.parametrize("longest", [2, 4, 63, 64, 200])
+def test_values_that_come_in_runs(tmp_path, longest):
+    random = np.random.default_rng(1)
+    lengths = random.integers(max(1, longest - 2), longest + 1, 70_000 if longest < 5 else 2000)
+    number = pl.Series(np.arange(lengths.size).repeat(lengths))
+    frame = pl.DataFrame({"count": number}).with_columns(
+        computed=pl.col("count").sqrt(),
+        patchy=pl.when(pl.row_index() % 7 > 0).then(pl.col("count") * 0.1),
+        constant=pl.lit(-1.5),
+        time=pl.col("count").cast(TIME),
+        tag=pl.format("FV-{}", "count"),
+        recurring=pl.format("FV-{}", pl.col("count") % (lengths.size - 3)),
+    )
+    assert_round_trip(tmp_path / "runs.parquet", frame)
+    as_categories = pq.read_table(tmp_path / "runs.parquet", read_dictionary=["tag", "recurring"])
+    for name in ("tag", "recurring"):
+        assert as_categories[name].cast("string").to_pylist() == frame[name].to_list()
+    with duckdb.connect() as database:
+        groups = database.read_parquet(str(tmp_path / "runs.parquet")).aggregate(
+            "constant, count(*)"
+        )
+        assert groups.fetchall() == [(-1.5, frame.height)]
+
+
+def test_the_sign_of_zero_survives_a_run(tmp_path):
+    zeros = np.array([0.0, -0.0]).repeat(40)
+    write_parquet(tmp_path / "zeros.parquet", "table", [pl.DataFrame({"zero": zeros})])
+    assert pq.read_table(tmp_path / "zeros.parquet")["zero"].to_numpy().tobytes() == zeros.tobytes()
+
+
 def test_text_that_is_all_empty_or_all_different(tmp_path):
     frame = pl.DataFrame({"empty": [""] * 600, "different": [f"é{i}" * i for i in range(600)]})
     assert_round_trip(tmp_path / "text.parquet", frame, frame[593:])

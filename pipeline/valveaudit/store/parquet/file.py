@@ -8,14 +8,8 @@ import polars as pl
 from valveaudit import __version__
 from valveaudit.contracts.column import COUNT, DATE, FLAG, NUMBER, TEXT, TIME
 from valveaudit.store.parquet import thrift
-from valveaudit.store.parquet.pages import (
-    PLAIN,
-    RLE,
-    RLE_DICTIONARY,
-    ColumnChunk,
-    column_chunk,
-    empty_chunk,
-)
+from valveaudit.store.parquet.columns import ColumnChunk, column_chunk, empty_chunk
+from valveaudit.store.parquet.pages import PLAIN, RLE, RLE_DICTIONARY
 from valveaudit.store.parquet.thrift import Long
 
 MAX_GROUP_ROWS = 500_000
