@@ -127,7 +127,7 @@ def exceptions_table(findings: pl.DataFrame, context: Context) -> pl.DataFrame:
 def tags_table(
     valves: pl.DataFrame, exceptions: pl.DataFrame, candidates: pl.DataFrame, context: Context
 ) -> pl.DataFrame:
-    valves = valves.with_columns(_finding_counts(valves["tag"], exceptions)).with_columns(
+    valves = valves.with_columns(_finding_counts(valves, exceptions)).with_columns(
         c("misfit", "too_wide", "too_narrow") > 0,
         valve_size_mm=c.valve_size,
         status=pl.when((c.errors > 0) & (c.status < "error"))
@@ -140,7 +140,7 @@ def tags_table(
     return _published(valves.sort("tag") if context.is_readings else valves, TAGS, context)
 
 
-def _finding_counts(valves: pl.Series, exceptions: pl.DataFrame) -> pl.DataFrame:
+def _finding_counts(valves: pl.DataFrame, exceptions: pl.DataFrame) -> pl.DataFrame:
     marks = {
         "errors": c.severity == "error",
         "warnings": c.severity == "warning",
@@ -150,22 +150,25 @@ def _finding_counts(valves: pl.Series, exceptions: pl.DataFrame) -> pl.DataFrame
         "too_wide": c.code == "RANGEABILITY",
         "too_narrow": c.code == "BELOW_HALF_LINE",
     }
-    places = _places(exceptions["tag"], valves)
+    places = _places(exceptions, valves)
     marked = zip(marks, evaluate_all(exceptions, list(marks.values())), strict=True)
-    counts = {n: np.bincount(places[to_flags(m)], minlength=valves.len()) for n, m in marked}
-    return pl.DataFrame({name: count[: valves.len()] for name, count in counts.items()})
+    counts = {n: np.bincount(places[to_flags(m)], minlength=valves.height) for n, m in marked}
+    return pl.DataFrame({name: count[: valves.height] for name, count in counts.items()})
 
 
-def _places(tags: pl.Series, valves: pl.Series) -> NDArray[np.uint32]:
-    """Each tag's position among the valves; one past their end if it is not there."""
-    runs = tags.rle().struct.unnest()
-    known = valves.to_frame("value").lazy().with_row_index("place")
-    found = (
-        runs.lazy().with_row_index("run").join(known, on="value").select("run", "place").collect()
-    )
-    places = np.full(runs.height, valves.len(), np.uint32)
-    places[found["run"].to_numpy()] = found["place"].to_numpy()
-    return places.repeat(runs["len"].to_numpy())
+def _places(findings: pl.DataFrame, valves: pl.DataFrame) -> NDArray[np.intp]:
+    """The position of each finding's valve; one past their end if it has none."""
+    # Where a list keeps a tag's rows together the row number tells, at a quarter of a join's cost.
+    firsts, rows = (each["source_row"].fill_null(0).to_numpy() for each in (valves, findings))
+    places = np.searchsorted(firsts[1:], rows, side="right")
+    guessed = valves["tag"].gather(places, null_on_oob=True)
+    missed = np.flatnonzero(~to_flags(guessed == findings["tag"]))
+    if missed.size:
+        sought = findings["tag"].gather(missed).to_frame().with_columns(finding=missed)
+        found = sought.join(valves[["tag"]].with_row_index("place"), on="tag")
+        places[missed] = valves.height
+        places[found["finding"].to_numpy()] = found["place"].to_numpy()
+    return places
 
 
 def _published(frame: pl.DataFrame, columns: Table, context: Context) -> pl.DataFrame:

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 from polars import col as c
 
+from valveaudit.bits import to_flags
 from valveaudit.distinct import repeated_hashes
-from valveaudit.frames import collect, derive, put
+from valveaudit.frames import collect, derive, floats, put, to_floats
 from valveaudit.physics.fittings import valve_cv
+from valveaudit.runs import Runs, runs_of
 
 # Of these a valve takes the first value that any of its rows has.
 _DESCRIPTION = (
@@ -17,10 +21,12 @@ _DESCRIPTION = (
 _SUMS = ("cases", "rejected_cases", "sized_cases", "unsized_cases")
 _LEAST = ("cv_required_min", "travel_min_pct")
 _GREATEST = (
-    *("status", "cv_required_max", "travel_max_pct", "noise_max_dba", "velocity_max_m_s"),
+    *("cv_required_max", "travel_max_pct", "noise_max_dba", "velocity_max_m_s"),
     *("cv_to_pass", "demand"),
 )
 _FEW_SPLICES = 200
+_SHORT_RUN = 20
+_MOST_PADDING = 3  # each run costs as much as the longest
 
 
 def summarize(cases: pl.DataFrame) -> pl.DataFrame:
@@ -41,10 +47,11 @@ def summarize(cases: pl.DataFrame) -> pl.DataFrame:
         velocity_max_m_s=c.velocity_valve,
         cv_to_pass=_cv_to_pass(),
         demand=pl.when(c.no_solution).then(float("inf")).otherwise(c.cv_required),
-        governing_case=c.case,
+        governing_case=pl.when(c.demand.is_not_null()).then(c.case),
         margin=100 / c.limit_capacity_pct,
     )
-    return merge([rows[["tag", *_DESCRIPTION, *_SUMS, *_LEAST, *_GREATEST, "governing_case"]]])
+    summed_up = ["tag", *_DESCRIPTION, *_SUMS, *_LEAST, *_GREATEST, "status", "governing_case"]
+    return merge([rows[summed_up]])
 
 
 def _cv_to_pass() -> pl.Expr:
@@ -62,40 +69,80 @@ def merge(parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
     """One row a tag, in order. A list keeps a tag's rows together, which makes that cheap."""
     rows = pl.concat(parts)
     rows = rows.drop_nulls("tag") if rows["tag"].has_nulls() else rows
-    runs = rows["tag"].rle_id()
-    if rows.height and runs[-1] < 0.9 * rows.height:
-        # Without the mark that says sorted: polars reduces many short slices slowly.
-        rows = _reduced(rows, pl.Series(runs.to_numpy()))
+    if rows.is_empty():
+        return rows
+    runs = runs_of(rows["tag"])
+    if runs.starts.size < 0.9 * rows.height:
+        if runs.lengths.max() > min(_SHORT_RUN, _MOST_PADDING * runs.lengths.mean()):
+            return _reduced(rows)
+        rows = _reduced_runs(rows, runs)
     hashes = rows["tag"].hash()
     again = repeated_hashes(hashes)
     if again.size > _FEW_SPLICES:
-        return _reduced(rows, rows["tag"])
+        return _reduced(rows)
     return _spliced(rows, hashes.is_in(pl.Series(again).implode())) if again.size else rows
 
 
-def _reduced(rows: pl.DataFrame, key: pl.Series) -> pl.DataFrame:
+def _patchy(rows: pl.DataFrame) -> list[str]:
     nulls = rows.null_count().row(0, named=True)
-    patchy = [name for name in _DESCRIPTION if 0 < nulls[name] < rows.height]
-    groups = rows.lazy().with_row_index("first").group_by(pl.lit(key), maintain_order=True)
+    return [name for name in _DESCRIPTION if 0 < nulls[name] < rows.height]
+
+
+def _reduced(rows: pl.DataFrame) -> pl.DataFrame:
+    patchy = _patchy(rows)
+    groups = rows.lazy().with_row_index("first").group_by("tag", maintain_order=True)
     reduced = collect(
         groups.agg(
             c("first").first(),
             *(c(name).first(ignore_nulls=True) for name in patchy),
             c(*_SUMS).sum(),
             c(*_LEAST).min(),
-            c(*_GREATEST).max(),
+            c("status", *_GREATEST).max(),
             c.governing_case.max_by(c.demand),
         )
     )
-    described = rows[["tag", *(name for name in _DESCRIPTION if name not in patchy)]]
+    described = rows[[name for name in _DESCRIPTION if name not in patchy]]
     return put(reduced, described[reduced["first"]])[rows.columns]
+
+
+def _reduced_runs(rows: pl.DataFrame, runs: Runs) -> pl.DataFrame:
+    """`_reduced` for each run of a tag. polars is slow with many small groups."""
+    members, patchy = runs.members(), _patchy(rows)
+
+    def at_first(name: str, wanted: NDArray[np.bool_]) -> pl.Series:
+        places = members[-1]
+        for layer, is_wanted in zip(members[-2::-1], wanted[-2::-1], strict=True):
+            places = np.where(is_wanted, layer, places)
+        return rows[name].gather(places.astype(np.uint32))
+
+    def at_greatest(name: str, by: pl.Series) -> pl.Series:
+        values = to_floats(by)[members]
+        greatest = np.fmax.reduce(values)
+        return at_first(name, values == greatest).scatter(np.flatnonzero(np.isnan(greatest)), None)
+
+    def extreme(name: str, of_two: np.ufunc) -> pl.Series:
+        return pl.Series(name, of_two.reduce(floats(rows, name)[members]), nan_to_null=True)
+
+    def total(name: str) -> pl.Series:
+        return pl.Series(name, np.diff(rows[name].to_numpy().cumsum()[members[-1]], prepend=0))
+
+    reduced = [
+        *(at_first(name, to_flags(rows[name].is_not_null())[members]) for name in patchy),
+        *map(total, _SUMS),
+        *(extreme(name, np.fmin) for name in _LEAST),
+        *(extreme(name, np.fmax) for name in _GREATEST),
+        at_greatest("status", rows["status"].to_physical()),
+        at_greatest("governing_case", rows["demand"]),
+    ]
+    described = rows[["tag", *(name for name in _DESCRIPTION if name not in patchy)]]
+    return put(described[runs.starts.astype(np.uint32)], pl.DataFrame(reduced))[rows.columns]
 
 
 def _spliced(rows: pl.DataFrame, scattered: pl.Series) -> pl.DataFrame:
     """Reduce a few rows, such as those of tags that straddle batches, and copy the rest."""
     places = scattered.arg_true().to_list()
     few = pl.concat(rows[place] for place in places)
-    reduced = _reduced(few, few["tag"]).iter_slices(1)
+    reduced = _reduced(few).iter_slices(1)
     pieces, start = [], 0
     for place, is_first in zip(places, few["tag"].is_first_distinct(), strict=True):
         pieces += [rows[start:place], next(reduced)] if is_first else [rows[start:place]]
