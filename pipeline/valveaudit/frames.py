@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -113,12 +113,12 @@ def derive(frame: pl.DataFrame, /, **steps: pl.Expr) -> pl.DataFrame:
 
 def bitmask(flags: pl.DataFrame) -> pl.Series:
     """One integer a row, with bit i set where column i is true."""
-    octets = np.zeros((8, flags.height), dtype=np.uint8)
-    for bit, flag in enumerate(flags):
-        if count := flag.sum():
-            is_set = True if count == flags.height else to_flags(flag)
-            octets[bit // 8] |= is_set * np.uint8(1 << bit % 8)
-    return pl.Series(np.ascontiguousarray(octets.T).view("<i8").ravel())
+    octets = np.zeros((flags.height, 8), dtype=np.uint8)
+    for first in range(0, flags.width, 8):
+        eight = enumerate(flags[:, first : first + 8])
+        if bits := [to_flags(flag) * np.uint8(1 << bit) for bit, flag in eight if flag.any()]:
+            octets[:, first // 8] = reduce(np.bitwise_or, bits)
+    return pl.Series(octets.view("<i8").ravel())
 
 
 def evaluate_all(frame: pl.DataFrame, expressions: Sequence[pl.Expr]) -> pl.DataFrame:
