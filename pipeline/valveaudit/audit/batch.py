@@ -54,7 +54,7 @@ def prepare(batch: Batch, keys: Keys, context: Context) -> tuple[pl.DataFrame, p
     if context.is_readings:
         cases = readings.zero_idle_flow(cases, settings.readings)
     cases = cases.with_columns(has_flow=(c.mass_flow != 0).fill_null(True))
-    faults = describe(check_rows(cases, faults), batch)
+    faults = describe(check_rows(cases, faults, batch), batch)
     return readings.add_state(_with_usable(cases, faults), faults, context.is_readings), faults
 
 

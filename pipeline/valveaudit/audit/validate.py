@@ -8,7 +8,7 @@ from valveaudit.contracts.schemas import cells_out_of_range
 from valveaudit.distinct import per_distinct
 from valveaudit.frames import collect, evaluate_all, with_absent
 from valveaudit.ingest import Batch
-from valveaudit.rules.faults import FAULTS, Fault, range_remedy
+from valveaudit.rules.faults import FAULTS, MISSING, Fault, range_remedy
 
 FAULT_COLUMNS = ("row", "column", "problem", "remedy")
 MAX_QUOTED = 80
@@ -35,7 +35,7 @@ def check_cells(batch: Batch, columns: Table) -> tuple[pl.DataFrame, pl.DataFram
     return with_absent(values, dtypes(columns) | kinds), faults
 
 
-def check_rows(cases: pl.DataFrame, cell_faults: pl.DataFrame) -> pl.DataFrame:
+def check_rows(cases: pl.DataFrame, cell_faults: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     """Add the faults that show only across columns, or once the fluid is known."""
     hits = evaluate_all(cases, [fault.when for fault in FAULTS])
     found = [
@@ -43,6 +43,11 @@ def check_rows(cases: pl.DataFrame, cell_faults: pl.DataFrame) -> pl.DataFrame:
         for fault, hit in zip(FAULTS, hits, strict=True)
         if hit.any()
     ]
+    if batch.register_rows is not None:
+        # What a row with an unknown tag lacks, units included, its valve's entry may well have.
+        is_unlisted = pl.lit(batch.register_rows.is_null()).gather(c.row)
+        excused = is_unlisted & (c.problem == MISSING) & ~c.column.is_in(["tag", "timestamp"])
+        found = [each.filter(~excused) for each in found]
     return (
         pl.concat([cell_faults, *found])
         .unique(maintain_order=True)
