@@ -134,12 +134,15 @@ def test_an_export_given_twice_counts_once_in_any_batches(register, batch_rows):
 
 
 @pytest.mark.parametrize("batch_rows", [7, 61, 100, 10_000])
-@pytest.mark.parametrize(("first", "second", "hours_near_open"), [(60, 115, 0), (115, 60, 1)])
+@pytest.mark.parametrize("named", [False, True])
+@pytest.mark.parametrize(("first", "second"), [(60, 115), (115, 60)])
 def test_of_two_values_for_one_time_the_first_counts(
-    register, tmp_path, batch_rows, first, second, hours_near_open
+    register, tmp_path, batch_rows, named, first, second
 ):
-    hour = readings("A").head(61).with_columns(travel=75)
+    hour, hours_near_open = readings("A").head(61).with_columns(travel=75), int(first == 115)
     twice = pl.concat(hour.with_columns(flow=pl.lit(flow)) for flow in (first, second))
+    if named:
+        twice = twice.with_columns(case=pl.format("at {}", "flow"))
     twice.write_parquet(tmp_path / "in.parquet")
     settings = Settings(valves=register, batch_rows=batch_rows, report=False)
     run(tmp_path / "in.parquet", tmp_path / "out", settings)
@@ -147,6 +150,13 @@ def test_of_two_values_for_one_time_the_first_counts(
         hours = tags["hours", "hours_near_open", "hours_travel_mismatch"].row(0)
         assert hours == approx((1, hours_near_open, 1))
         assert tags["cv_required_p50"][0] == approx(49 / 60 * first, rel=0.01)
+
+
+@pytest.mark.parametrize("tag", [None, "UNLISTED"])
+def test_an_unknown_tag_is_not_blamed_for_what_the_register_would_give(register, tag):
+    done = evaluate(pl.concat([readings("A"), readings(tag).head(1)]), Settings(valves=register))
+    assert done.exceptions.filter(code="INVALID_INPUT")["column"].to_list() == ["tag"]
+    assert done.results["status"][-1] == "rejected"
 
 
 def test_readings_too_far_apart_to_weigh_are_incomplete(register):

@@ -58,7 +58,8 @@ def measure(stretches: Iterable[pl.DataFrame], settings: Readings) -> pl.DataFra
 def _without_copies(stretch: pl.DataFrame) -> pl.DataFrame:
     """In order. Of equal times the first in the input stands, as within a batch."""
     is_first = c.tag.ne_missing(c.tag.shift()) | c.timestamp.ne_missing(c.timestamp.shift())
-    firsts = stretch.sort("tag", "timestamp", "batch").with_row_index("row").filter(is_first)
+    ordered = stretch.sort("tag", "timestamp", "batch", maintain_order=True)
+    firsts = ordered.with_row_index("row").filter(is_first)
     copies = c.row.shift(-1, fill_value=stretch.height) - c.row - 1
     return firsts.with_columns(copies=copies).drop("row")
 
