@@ -21,9 +21,10 @@ class Runs(NamedTuple):
 
 
 def runs_of(values: pl.Series | NDArray[Any], longest: int | None = None) -> Runs:
-    """For at least one value, and no nulls."""
+    """For values without nulls."""
     differs = values[1:] != values[:-1]
-    is_start = np.append(True, to_flags(differs) if isinstance(differs, pl.Series) else differs)
+    is_start = np.ones(len(values), np.bool_)
+    is_start[1:] = to_flags(differs) if isinstance(differs, pl.Series) else differs
     if longest:
         is_start[::longest] = True
     starts = np.flatnonzero(is_start)

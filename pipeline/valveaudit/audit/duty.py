@@ -12,6 +12,7 @@ from valveaudit.audit.readings import FLAGS
 from valveaudit.contracts.column import NUMBER, TEXT, TIME
 from valveaudit.contracts.outputs import CV_PERCENTILES
 from valveaudit.frames import derive
+from valveaudit.runs import runs_of
 from valveaudit.settings import Readings
 
 EMPTY_TIMELINE = pl.DataFrame(
@@ -57,11 +58,9 @@ def measure(stretches: Iterable[pl.DataFrame], settings: Readings) -> pl.DataFra
 
 def _without_copies(stretch: pl.DataFrame) -> pl.DataFrame:
     """In order. Of equal times the first in the input stands, as within a batch."""
-    is_first = c.tag.ne_missing(c.tag.shift()) | c.timestamp.ne_missing(c.timestamp.shift())
     ordered = stretch.sort("tag", "timestamp", "batch", maintain_order=True)
-    firsts = ordered.with_row_index("row").filter(is_first)
-    copies = c.row.shift(-1, fill_value=stretch.height) - c.row - 1
-    return firsts.with_columns(copies=copies).drop("row")
+    runs = runs_of(ordered["tag", "timestamp"].to_struct())
+    return ordered[runs.starts].with_columns(copies=runs.lengths - 1)
 
 
 def _weighed(rows: pl.DataFrame, settings: Readings) -> pl.DataFrame:

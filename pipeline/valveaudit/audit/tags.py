@@ -69,8 +69,6 @@ def merge(parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
     """One row a tag, in order. A list keeps a tag's rows together, which makes that cheap."""
     rows = pl.concat(parts)
     rows = rows.drop_nulls("tag") if rows["tag"].has_nulls() else rows
-    if rows.is_empty():
-        return rows
     runs = runs_of(rows["tag"])
     if runs.starts.size < 0.9 * rows.height:
         if runs.lengths.max() > min(_SHORT_RUN, _MOST_PADDING * runs.lengths.mean()):
