@@ -13,15 +13,15 @@ from valveaudit.audit.context import Context, Summary
 from valveaudit.engines.helper import Helper
 from valveaudit.engines.scratch import load, save
 from valveaudit.engines.tasks import Done, Item, Result, Task, run_task
-from valveaudit.store.writers import RowWriters
+from valveaudit.store.writers import Create, RowWriters, plain_file
 
 # Each batch at work costs memory, and polars spreads one batch over further cores itself.
 MAX_BATCHES_AT_WORK = 3
 
 
 class LocalEngine:
-    def __init__(self, helper: Helper | None = None) -> None:
-        self._helper = helper
+    def __init__(self, helper: Helper | None = None, create: Create = plain_file) -> None:
+        self._helper, self._create = helper, create
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         width = 2 if self._helper else min(pl.thread_pool_size(), MAX_BATCHES_AT_WORK)
@@ -45,7 +45,7 @@ class LocalEngine:
                 return path  # unread, so that the helper gets its next batch at once
             return run_task(task, context, scratch)
 
-        with RowWriters(paths) as writers:
+        with RowWriters(paths, self._create) as writers:
             for done in self.map(run, tasks):
                 parts, summary = _taken(done) if isinstance(done, Path) else done
                 writers.append(parts)

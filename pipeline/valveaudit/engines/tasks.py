@@ -35,7 +35,7 @@ class Engine(Protocol):
     def audit(
         self, tasks: Sequence[Task], context: Context, paths: Mapping[str, Path], scratch: Path
     ) -> Iterator[Summary]:
-        """Each task's summary, in order. When the iterator ends, the row tables are at `paths`."""
+        """Each task's summary, in order. The row tables go to `paths`."""
         ...
 
 

@@ -34,7 +34,7 @@ def audit_batches(
     """Stage the row tables. Returns the merged summary and, for readings, each tag's duty."""
     settings = plan.context.settings
     with ExitStack() as stack:
-        engine: Engine = LocalEngine(helper)
+        engine: Engine = LocalEngine(helper, output.create)
         if settings._uses_dask:
             engine = stack.enter_context(dask_engine(settings.scheduler))
         if helper:
@@ -54,14 +54,11 @@ def audit_batches(
 def _merged_summary(engine: Engine, plan: Plan, output: Output, progress: Progress) -> Summary:
     context = plan.context
     files = {name: f"{name}.parquet" for name in row_tables(plan)}
-    seals = [output.seal(file) for file in files.values()]
     if context.reject_layout:
         files["rejected"] = "rejected.csv"
     paths = {name: output.work.staged(file) for name, file in files.items()}
     summaries, done, total = [], 0, plan.rows
     for summary in engine.audit(plan.tasks, context, paths, output.work.scratch):
-        for seal in seals:
-            seal.catch_up()
         summaries.append(summary)
         done += sum(summary.statuses.values())
         progress(done, total)
@@ -69,6 +66,4 @@ def _merged_summary(engine: Engine, plan: Plan, output: Output, progress: Progre
             summaries = [merge.merged(summaries, is_readings=True)]
     if done != total:
         raise RunError(f"{total:,} rows went in but {done:,} came out, so nothing was published.")
-    for seal in seals:
-        seal.catch_up(is_complete=True)
     return merge.merged(summaries, context.is_readings)

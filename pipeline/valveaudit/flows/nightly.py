@@ -149,8 +149,13 @@ def _publish(
     history: History | None,
 ) -> None:
     settings, staged = plan.context.settings, output.work.staged
+
+    def write(name: str) -> None:
+        write_parquet(staged(f"{name}.parquet"), name, [tables[name]], output.create)
+
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda n: write_parquet(staged(f"{n}.parquet"), n, [tables[n]]), tables))
+        list(pool.map(write, tables))
+    output.settle()
     manifest["tables"] = [*row_tables(plan), *tables]
     names = [f"{name}.parquet" for name in manifest["tables"]]
     stored = StoredRun(manifest, staged)

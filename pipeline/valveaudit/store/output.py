@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 from valveaudit.errors import SettingsError
-from valveaudit.store.checksums import Seal, fingerprint
+from valveaudit.store.checksums import fingerprint
 from valveaudit.store.manifest import alert_summary, now, write_json
+from valveaudit.store.sealed import SealedFile
 from valveaudit.store.stored import MANIFEST, read_manifest
 from valveaudit.store.transaction import Transaction, duplicate, make_durable
 
@@ -19,12 +20,12 @@ FILE_NAMES = (*(f"{table}.parquet" for table in TABLES), *FOR_PEOPLE, SUMMARY, M
 REFUSED = "refused"
 
 
-class Output(ThreadPoolExecutor):
+class Output(ExitStack):
     """A file is ours if the last run's manifest lists it."""
 
     def __init__(self, work: Transaction, inputs: Iterable[Path], with_reports: bool) -> None:
         super().__init__()
-        self._seals: dict[str, Seal] = {}
+        self._sealed: dict[Path, SealedFile] = {}
         self.work = work
         self.previous = read_manifest(work.root)
         listed = {**self.previous["left_over"], **self.previous["outputs"]} if self.previous else {}
@@ -47,10 +48,22 @@ class Output(ThreadPoolExecutor):
                     "Move it, or choose another --out."
                 )
 
-    def seal(self, name: str) -> Seal:
-        """For a staged file that is about to be written, or written anew."""
-        self._seals[name] = Seal(self.work.staged(name), self)
-        return self._seals[name]
+    def create(self, staged: Path) -> SealedFile:
+        """A file that is written in the background. It can be read only after `settle`."""
+        if earlier := self._sealed.get(staged):
+            earlier.close()
+        self._sealed[staged] = self.enter_context(closing(SealedFile(staged)))
+        return self._sealed[staged]
+
+    def settle(self) -> None:
+        for file in self._sealed.values():
+            file.fingerprint()
+
+    def _on_disk(self, staged: Path) -> dict[str, Any]:
+        if staged in self._sealed:
+            return self._sealed[staged].fingerprint()
+        make_durable(staged)
+        return fingerprint(staged)
 
     def switch(self, names: Sequence[str], manifest: dict[str, Any]) -> None:
         """Put the staged files in place of the last run's, the manifest last."""
@@ -61,9 +74,7 @@ class Output(ThreadPoolExecutor):
                 self._spare_from_loss(name, names, manifest)
         if SUMMARY in names:
             write_json(self.work.staged(SUMMARY), alert_summary(manifest))
-        for name in set(names).difference(self._seals):
-            self.seal(name).catch_up(is_complete=True)
-        manifest["outputs"] = {name: self._seals[name].fingerprint() for name in names}
+        manifest["outputs"] = {name: self._on_disk(self.work.staged(name)) for name in names}
         manifest["finished_at"] = now()
         write_json(self.work.staged(MANIFEST), manifest)
         make_durable(self.work.staged(MANIFEST))

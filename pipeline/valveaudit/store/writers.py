@@ -2,8 +2,8 @@
 
 import base64
 import json
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -13,7 +13,7 @@ import pyarrow as pa
 from valveaudit.contracts.outputs import FORMAT_VERSION, PUBLISHED
 from valveaudit.errors import RunError
 from valveaudit.frames import plain_text
-from valveaudit.store.parquet import ParquetFile, RowGroup, row_groups
+from valveaudit.store.parquet import ParquetFile, RowGroup, Sink, row_groups
 
 FORMAT_KEY = "valveaudit.format_version"
 
@@ -26,6 +26,11 @@ class EncodedRows(NamedTuple):
 
 
 Part = EncodedRows | pl.DataFrame
+Create = Callable[[Path], AbstractContextManager[Sink]]
+
+
+def plain_file(path: Path) -> BinaryIO:
+    return path.open("wb")
 
 
 def part_of(name: str, rows: pl.DataFrame) -> Part:
@@ -35,8 +40,10 @@ def part_of(name: str, rows: pl.DataFrame) -> Part:
     return EncodedRows(plain_text(rows.clear()).schema, row_groups(rows))
 
 
-def write_parquet(path: Path, name: str, frames: Iterable[pl.DataFrame]) -> None:
-    with RowWriters({name: path}) as writers:
+def write_parquet(
+    path: Path, name: str, frames: Iterable[pl.DataFrame], create: Create = plain_file
+) -> None:
+    with RowWriters({name: path}, create) as writers:
         for frame in frames:
             writers.append({name: part_of(name, frame)})
 
@@ -74,26 +81,29 @@ def write_csv(file: BinaryIO, frame: pl.DataFrame) -> None:
 
 
 class RowWriters(ExitStack):
-    """Appends parts to their tables."""
+    """Appends parts to their tables. `create` opens the Parquet files."""
 
-    def __init__(self, paths: Mapping[str, Path]) -> None:
+    def __init__(self, paths: Mapping[str, Path], create: Create = plain_file) -> None:
         super().__init__()
-        self._paths = paths
-        self._files: dict[str, BinaryIO] = {}
+        self._paths, self._create = paths, create
+        self._csv_files: dict[str, BinaryIO] = {}
         self._tables: dict[str, tuple[ParquetFile, pl.Schema]] = {}
 
     def append(self, parts: Mapping[str, Part]) -> None:
         for name, part in parts.items():
-            if name not in self._files:
-                self._files[name] = self.enter_context(self._paths[name].open("wb"))
             if isinstance(part, EncodedRows):
                 self._append_groups(name, part)
             else:
-                write_csv(self._files[name], part)
+                self._append_csv(name, part)
+
+    def _append_csv(self, name: str, rows: pl.DataFrame) -> None:
+        if name not in self._csv_files:
+            self._csv_files[name] = self.enter_context(plain_file(self._paths[name]))
+        write_csv(self._csv_files[name], rows)
 
     def _append_groups(self, name: str, part: EncodedRows) -> None:
         if name not in self._tables:
-            table = ParquetFile(self._files[name], part.schema)
+            table = ParquetFile(self.enter_context(self._create(self._paths[name])), part.schema)
             self.callback(table.finish, _metadata(name, part.schema))
             self._tables[name] = table, part.schema
         table, schema = self._tables[name]

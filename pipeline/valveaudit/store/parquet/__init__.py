@@ -4,6 +4,6 @@ polars and pyarrow write a file from one thread of control and visit every cell 
 batch encodes its own row groups, from whole buffers, and a file is these groups laid end to end.
 """
 
-from valveaudit.store.parquet.file import ParquetFile, RowGroup, row_groups
+from valveaudit.store.parquet.file import ParquetFile, RowGroup, Sink, row_groups
 
-__all__ = ["ParquetFile", "RowGroup", "row_groups"]
+__all__ = ["ParquetFile", "RowGroup", "Sink", "row_groups"]

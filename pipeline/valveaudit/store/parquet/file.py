@@ -1,7 +1,7 @@
 """Row groups, and the file that they make. Field numbers are those of parquet.thrift."""
 
-from collections.abc import Mapping
-from typing import BinaryIO, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, Protocol
 
 import polars as pl
 
@@ -48,31 +48,38 @@ def row_groups(frame: pl.DataFrame) -> list[RowGroup]:
     return [RowGroup(rows, columns)]
 
 
+class Sink(Protocol):
+    def writelines(self, pieces: Iterable[bytes | memoryview], /) -> None: ...
+
+
 class ParquetFile:
     """`schema` has plain text where the row groups may have had coded text."""
 
-    def __init__(self, file: BinaryIO, schema: pl.Schema) -> None:
+    def __init__(self, file: Sink, schema: pl.Schema) -> None:
         self._file = file
         self._columns = [(name, *_TYPES[dtype]) for name, dtype in schema.items()]
         self._groups: list[thrift.Value] = []
         self._rows = 0
-        self._size = file.write(_MAGIC)
+        self._size = len(_MAGIC)
+        file.writelines([_MAGIC])
 
     def append(self, group: RowGroup) -> None:
+        self._file.writelines(
+            piece for chunk in group.columns for page in chunk.pages for piece in page.pieces
+        )
         chunks: list[thrift.Value] = [
-            self._write_chunk(name, kind, group.rows, chunk)
+            self._placed(name, kind, group.rows, chunk)
             for (name, kind, _), chunk in zip(self._columns, group.columns, strict=True)
         ]
         size = sum(map(_plain_size, group.columns))
         self._groups.append(thrift.encode({1: chunks, 2: Long(size), 3: Long(group.rows)}))
         self._rows += group.rows
 
-    def _write_chunk(self, name: str, kind: int, rows: int, chunk: ColumnChunk) -> thrift.Struct:
+    def _placed(self, name: str, kind: int, rows: int, chunk: ColumnChunk) -> thrift.Struct:
         starts = []
         for page in chunk.pages:
             starts.append(Long(self._size))
-            self._size += self._file.write(page.header)
-            self._size += sum(self._file.write(octets.data) for octets in page.body)
+            self._size += sum(map(len, page.pieces))
         metadata: thrift.Struct = {
             1: kind,
             2: [PLAIN, RLE, RLE_DICTIONARY] if chunk.dictionary else [PLAIN, RLE],
@@ -99,7 +106,7 @@ class ParquetFile:
                 6: f"valveaudit version {__version__}",
             }
         )
-        self._file.write(footer + len(footer).to_bytes(4, "little") + _MAGIC)
+        self._file.writelines([footer, len(footer).to_bytes(4, "little"), _MAGIC])
 
 
 def _plain_size(chunk: ColumnChunk) -> int:

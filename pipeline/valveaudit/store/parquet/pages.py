@@ -24,6 +24,10 @@ class Page(NamedTuple):
     body: list[Octets]
     plain_size: int
 
+    @property
+    def pieces(self) -> list[bytes | memoryview]:
+        return [self.header, *(octets.data for octets in self.body)]
+
 
 def data_page(column: pl.Series, encoding: int, values: Content, compress: bool = True) -> Page:
     details: thrift.Struct = {5: {1: column.len(), 2: encoding, 3: RLE, 4: RLE}}
