@@ -1,4 +1,18 @@
-from valveaudit.cli import main
+"""Starts the command. What must happen before any import comes here."""
+
+import sys
+
+from valveaudit.engines.helper import standby
+from valveaudit.tuning import tune_process
+
+
+def main() -> None:
+    tune_process()
+    with standby(is_wanted=sys.argv[1:2] == ["run"]) as helper:
+        from valveaudit import cli
+
+        cli.main(helper)
+
 
 if __name__ == "__main__":
     main()

@@ -3,7 +3,6 @@
 import gc
 import os
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -12,10 +11,9 @@ from typer import Argument, Option
 
 from valveaudit import __version__
 from valveaudit.contracts.vocabulary import Method
-from valveaudit.engines.helper import helper_for
+from valveaudit.engines.helper import Helper, engaged
 from valveaudit.errors import InputError, RunError, ValveAuditError
 from valveaudit.text import printable
-from valveaudit.tuning import tune_process
 
 if TYPE_CHECKING:
     from valveaudit.settings import Settings
@@ -55,16 +53,9 @@ def _settings(config: Path | None, inputs: list[Path] | None, **flags: Any) -> "
     return settings._with(inputs=tuple(inputs or ()), **flags)
 
 
-def _read_here(config: Path | None, inputs: list[Path] | None, **flags: Any) -> Sequence[Path]:
-    """The inputs, unless Dask reads them. Where it can, it answers before any import."""
-    if not config and not any(flags.values()):
-        return inputs or ()
-    settings = _settings(config, inputs, **flags)
-    return () if settings._uses_dask else settings.inputs
-
-
 @app.command()
 def run(
+    context: typer.Context,
     inputs: Inputs = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Where to publish.")] = None,
     config: Config = None,
@@ -84,28 +75,28 @@ def run(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
 ) -> None:
     """Revalidate every row, and publish results and reports."""
-    with helper_for(_read_here(config, inputs, engine=engine, scheduler=scheduler)) as helper:
-        settings = _settings(
-            config,
-            inputs,
-            out=out,
-            method=method,
-            valves=valves,
-            catalog=catalog,
-            waivers=waivers,
-            history=history,
-            as_of=as_of,
-            fail_on=fail_on,
-            report=False if no_report else None,
-            display_units=display_units,
-            engine=engine,
-            scheduler=scheduler,
-        )
-        from valveaudit.flows import nightly
-        from valveaudit.reports.terminal import print_summary, progress
+    settings = _settings(
+        config,
+        inputs,
+        out=out,
+        method=method,
+        valves=valves,
+        catalog=catalog,
+        waivers=waivers,
+        history=history,
+        as_of=as_of,
+        fail_on=fail_on,
+        report=False if no_report else None,
+        display_units=display_units,
+        engine=engine,
+        scheduler=scheduler,
+    )
+    helper = engaged(context.obj, () if settings._uses_dask else settings.inputs)
+    from valveaudit.flows import nightly
+    from valveaudit.reports.terminal import print_summary, progress
 
-        with progress() as advance:
-            manifest = nightly.run(settings, advance, helper)
+    with progress() as advance:
+        manifest = nightly.run(settings, advance, helper)
     print_summary(manifest)
     raise typer.Exit(manifest["exit_code"])
 
@@ -170,13 +161,12 @@ def sample(
     print(printable(write_sample(file, tags, seed, readings, hours)))
 
 
-def main() -> None:
-    tune_process()
+def main(helper: Helper | None) -> None:
     for stream in (sys.stdout, sys.stderr):
         # A legacy console must not turn a finished run into a failed one.
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        app()
+        app(obj=helper)
     except ValveAuditError as error:
         _fail(str(error), 3 if isinstance(error, RunError) else 2)
     except OSError as error:

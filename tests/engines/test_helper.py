@@ -14,7 +14,7 @@ import pytest
 
 from support import WATER, assert_same_tables, command, write
 from valveaudit import Settings, run
-from valveaudit.engines.helper import Helper, helper_for
+from valveaudit.engines.helper import Helper, engaged, standby
 from valveaudit.flows import nightly
 from valveaudit.sample.files import write_sample
 
@@ -74,12 +74,14 @@ def test_work_that_fails_there_is_left_to_the_caller(helper):
     assert not helper.did(int)
 
 
-def test_none_for_a_small_file_or_if_the_threads_are_set(tmp_path, monkeypatch):
-    monkeypatch.delenv("POLARS_MAX_THREADS", raising=False)
-    with helper_for([write(tmp_path / "in.csv", WATER), tmp_path]) as helper:
-        assert helper is None
+def test_a_small_file_needs_none(helper, tmp_path):
+    assert engaged(helper, [write(tmp_path / "in.csv", WATER), tmp_path]) is None
+    assert not helper.did(int)
+
+
+def test_none_starts_if_the_threads_are_set(monkeypatch):
     monkeypatch.setenv("POLARS_MAX_THREADS", "2")
-    with helper_for([tmp_path / "*.csv"]) as helper:
+    with standby(is_wanted=True) as helper:
         assert helper is None
 
 

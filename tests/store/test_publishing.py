@@ -151,8 +151,8 @@ def test_no_room_to_write_is_exit_3_and_touches_nothing(night, room):
     source, out = night
     before = contents(out)
     limited = (
-        "import resource, valveaudit.cli; "
-        f"resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room})); valveaudit.cli.main()"
+        "import resource; from valveaudit.__main__ import main; "
+        f"resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room})); main()"
     )
     arguments = [sys.executable, "-B", "-c", limited, "run", source, "--out", out]
     done = subprocess.run(arguments, capture_output=True, text=True)

@@ -9,7 +9,7 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib import import_module
 from itertools import accumulate, chain
 from pathlib import Path
@@ -25,13 +25,14 @@ _THREADS = "POLARS_MAX_THREADS"
 
 class Helper:
     def __init__(self) -> None:
+        same_modules = {"PYTHONPATH": os.pathsep.join(sys.path)}
         self._busy = Lock()
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | same_modules | _threads_beside_another_process(),
         )
 
     def did(self, work: Callable[[], None]) -> bool:
@@ -58,20 +59,35 @@ class Helper:
 
 
 @contextmanager
-def helper_for(inputs: Sequence[Path]) -> Iterator[Helper | None]:
-    """A helper if it may pay and the user has not set the threads. Call before polars loads."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    helper = None
-    with suppress(OSError):
-        if (cores or 1) > 1 and _THREADS not in os.environ and _may_be_large(inputs):
-            if (cores or 1) < 4:  # with a core each, polars' own threads only cost time
-                os.environ[_THREADS] = "1"
-            helper = Helper()
-    try:
+def standby(is_wanted: bool) -> Iterator[Helper | None]:
+    """A helper, if there is a core for it and the user has not set the threads."""
+    with ExitStack() as stack:
+        helper = None
+        if is_wanted and _cores() > 1 and _THREADS not in os.environ:
+            with suppress(OSError):
+                helper = stack.enter_context(closing(Helper()))
         yield helper
-    finally:
-        if helper:
-            helper.close()
+
+
+def engaged(helper: Helper | None, inputs: Sequence[Path]) -> Helper | None:
+    """Keep the helper if it may pay. Call before polars loads."""
+    if helper is None:
+        return None
+    with suppress(OSError):
+        if _may_be_large(inputs):
+            os.environ.update(_threads_beside_another_process())
+            return helper
+    helper.dismiss()
+    return None
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _threads_beside_another_process() -> dict[str, str]:
+    """With a core each, polars' own threads only cost time."""
+    return {_THREADS: "1"} if _cores() < 4 else {}
 
 
 def _may_be_large(inputs: Sequence[Path]) -> bool:
