@@ -17,6 +17,7 @@ Step = Callable[[pl.LazyFrame], pl.LazyFrame]
 # Expressions here are written out by hand, so only dropping unused columns pays.
 _AS_WRITTEN = pl.QueryOptFlags.none()
 _PRUNED = pl.QueryOptFlags.none(projection_pushdown=True)
+_SLICE_ROWS = 65_536
 
 
 def collect(frame: pl.LazyFrame) -> pl.DataFrame:
@@ -26,6 +27,13 @@ def collect(frame: pl.LazyFrame) -> pl.DataFrame:
 def computed(frame: pl.LazyFrame) -> pl.DataFrame:
     """`collect`, where no column is unused."""
     return frame.collect(engine="in-memory", optimizations=_AS_WRITTEN)
+
+
+def in_slices(frame: pl.DataFrame, expression: pl.Expr) -> pl.Series:
+    """For an expression of hundreds of steps: on short slices, these stay in cache."""
+    slices = [each.lazy() for each in frame.iter_slices(_SLICE_ROWS)] or [frame.lazy()]
+    query = pl.concat(slices).select_seq(expression)
+    return query.collect(engine="streaming", optimizations=_AS_WRITTEN).to_series().rechunk()
 
 
 def has(frame: pl.DataFrame, name: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import polars as pl
 from polars import col as c
 
-from valveaudit.frames import computed, define, finite
+from valveaudit.frames import define, finite, in_slices
 from valveaudit.physics.symbols import ln
 
 # Centre frequency in Hz, and A-weighting in dB (IEC 61672-1)
@@ -59,8 +59,8 @@ def single(value: float) -> pl.Expr:
 
 def evaluated(rows: pl.DataFrame, band_sum: pl.Expr) -> pl.Series:
     """In single precision, which costs under 0.00001 dB."""
-    query = rows.lazy().select_seq(pl.all().cast(pl.Float32)).select_seq(band_sum)
-    return computed(query).to_series().cast(pl.Float64)
+    singles = rows.select_seq(pl.all().cast(pl.Float32))
+    return in_slices(singles, band_sum).cast(pl.Float64)
 
 
 # From the pipe's surface to 1 m away
