@@ -8,6 +8,7 @@ from valveaudit.audit.context import Context, Outcome, Summary
 from valveaudit.audit.keys import Keys, add_keys, key_hashes
 from valveaudit.audit.results import results
 from valveaudit.audit.sizing import METHOD, add_capacity
+from valveaudit.audit.spent import without_spent
 from valveaudit.audit.validate import check_cells, check_rows, describe
 from valveaudit.audit.workings import workings
 from valveaudit.contracts.column import coded
@@ -25,19 +26,25 @@ from valveaudit.rules.coverage import CHECKS
 
 
 def audit(batch: Batch, position: int, keys: Keys, context: Context) -> Outcome:
-    settings = context.settings
+    settings, rows = context.settings, {}
     cases, faults = prepare(batch, keys, context)
+    if context.reject_layout:
+        rows["rejected"] = _rejected(cases, faults, batch, context.reject_layout)
+    if not context.keep_workings:
+        batch = batch.carried_only()
     cases = add_capacity(cases, context.catalog, settings)
     cases = effects.add_cavitation(cases)
-    cases = effects.add_outlet(cases)
+    cases = without_spent(effects.add_outlet(cases), context)
     cases = effects.add_noise(cases, context.keep_workings)
     cases = effects.add_leakage(add_construction(cases))
     cases = judge.add_verdicts(cases, settings, context.is_readings)
-    return Outcome(
-        rows=_row_tables(cases, faults, batch, context),
-        timeline=readings.timeline(cases, position) if context.is_readings else None,
-        summary=_summary(cases, faults, keys, context),
-    )
+    summary = _summary(cases, faults, keys, context)
+    if context.keep_results:
+        rows["results"] = results(cases, batch.carried, context)
+    if context.keep_workings:
+        rows["workings"] = workings(cases, batch, context)
+    timeline = readings.timeline(cases, position) if context.is_readings else None
+    return Outcome(rows, timeline, summary)
 
 
 def prepare(batch: Batch, keys: Keys, context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -66,19 +73,6 @@ def _with_usable(cases: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
         flowing=(c.usable & c.has_flow & known & ~c.phase_mismatch).fill_null(False),
         unjudged=~c.usable | (c.has_flow & ~c.flowing),
     )
-
-
-def _row_tables(
-    cases: pl.DataFrame, faults: pl.DataFrame, batch: Batch, context: Context
-) -> dict[str, pl.DataFrame]:
-    tables = {}
-    if context.keep_results:
-        tables["results"] = results(cases, batch.carried, context)
-    if context.keep_workings:
-        tables["workings"] = workings(cases, batch, context)
-    if context.reject_layout:
-        tables["rejected"] = _rejected(cases, faults, batch, context.reject_layout)
-    return tables
 
 
 def _rejected(
