@@ -75,9 +75,9 @@ def test_a_slow_disk_holds_the_run_back_instead_of_filling_memory(tmp_path, monk
     monkeypatch.setattr(SealedFile, "_write_some", slow)
     with closing(SealedFile(tmp_path / "file")) as file:
         threading.Timer(0.1, disk.set).start()
-        for _ in range(3):
+        for _ in range(4):
             file.writelines([bytes(BLOCK)])
-        events.append("third accepted")
+        events.append("all accepted")
     assert events[0] == "written"
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from valveaudit.store.checksums import Checksum
 
 BLOCK_BYTES = 4 << 20
-_MOST_WAITING = 2
+_MOST_WAITING = 3  # the last two batches and the footer
 
 
 class SealedFile:
