@@ -3,12 +3,12 @@
 import sys
 
 from valveaudit.engines.helper import standby
-from valveaudit.tuning import tune_process
+from valveaudit.tuning import quick_exit, tune_process
 
 
 def main() -> None:
     tune_process()
-    with standby(is_wanted=sys.argv[1:2] == ["run"]) as helper:
+    with quick_exit(), standby(is_wanted=sys.argv[1:2] == ["run"]) as helper:
         from valveaudit import cli
 
         cli.main(helper)

@@ -1,6 +1,5 @@
 """The command line. Heavy libraries are imported inside the commands, so --help is instant."""
 
-import gc
 import os
 import sys
 from pathlib import Path
@@ -176,8 +175,6 @@ def main(helper: Helper | None) -> None:
         if isinstance(error, SystemExit) or os.environ.get("VALVEAUDIT_TRACEBACK"):
             raise
         _fail(f"Could not finish: {error!r}. Set VALVEAUDIT_TRACEBACK=1 for details.", 3)
-    finally:
-        gc.freeze()  # spares a last collection of everything that was imported
 
 
 def _fail(message: str, exit_code: int) -> None:

@@ -1,10 +1,12 @@
 """Process-wide settings for the command. A library must not touch these, so the API does not."""
 
+import atexit
 import ctypes
 import gc
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _MEGABYTE = 1 << 20
@@ -34,3 +36,23 @@ def tune_process() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # spares a search of all packages
     gc.set_threshold(500_000)
     sys.meta_path.insert(0, _Unneeded)
+
+
+@contextmanager
+def quick_exit() -> Iterator[None]:
+    """After `sys.exit` in the block, the modules are not taken apart one by one."""
+    code: object = None
+
+    @atexit.register  # before any library's, so it runs after theirs
+    def leave() -> None:
+        if isinstance(code, int):
+            with suppress(OSError):  # the usual exit reports it
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(code)
+
+    try:
+        yield
+    except SystemExit as stop:
+        code = stop.code
+        raise
