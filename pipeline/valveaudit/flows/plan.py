@@ -22,7 +22,7 @@ from valveaudit.settings import Settings
 from valveaudit.store.output import own_paths
 
 # A batch has a fixed cost, but readings must stay within a fixed memory.
-CASES_A_BATCH, READINGS_A_BATCH = 375_000, 250_000
+CASES_A_BATCH, READINGS_A_BATCH = 500_000, 250_000
 
 
 @dataclass(frozen=True)
