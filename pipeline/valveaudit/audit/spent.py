@@ -5,7 +5,7 @@ import polars as pl
 from valveaudit.audit.context import Context
 
 _SPENT = {
-    *("fluid_index", "typed_density", "table_z", "table_density", "liquid_density", "gas_density"),
+    *("fluid_index", "typed_density", "table_z", "liquid_density", "gas_density"),
     *("vapor_density", "f_gamma", "superheat", "kinematic_viscosity", "sound_speed"),
     *("pipe_in_id", "inlet_size", "inlet_nominal", "inlet_wall", "outlet_nominal", "outlet_wall"),
     *("inlet_ratio", "outlet_ratio", "ki", "sum_k", "fitting_loss", "inlet_loss"),

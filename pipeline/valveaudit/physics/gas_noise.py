@@ -50,13 +50,16 @@ def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
     # Isentropic temperature ratio from the inlet to the vena contracta, or to the expanded jet
     ratio = pl.when(subsonic).then(1 / (1 - c.x / c.f2))
     cooling = ratio.otherwise(1 / at_least(c.alpha * (1 - c.x), 1 / 22))
-    efficiency = (
+    # Each regime's efficiency is 10^Aη · factor · e^growth.
+    factor = (
         pl.when(subsonic)
         .then(c.f2 * c.mach * c.mach**2)
         .when(shock_cells)
-        .then(c.mach**2 / 2 * exp(c.f2 * (3.3 * math.log(2))))
-        .otherwise(at_most(c.x / c.x_vcc, 1) * exp(6.6 * c.f2 * ln(c.mach)))
+        .then(c.mach**2 / 2)
+        .otherwise(at_most(c.x / c.x_vcc, 1))
     )
+    ln_mach = pl.when(shock_cells).then(math.log(2) / 2).otherwise(ln(c.mach))
+    growth = pl.when(subsonic).then(0.0).otherwise(6.6 * c.f2 * ln_mach)
     wave = pl.when(shock_cells & ~subsonic).then(1.4 / (c.mach**2 - 1).sqrt()).otherwise(c.mach)
     return define(
         cases,
@@ -73,7 +76,7 @@ def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
         throat_cooling=pl.when(subsonic).then(c.cooling).otherwise((c.gamma + 1) / 2),
         speed=(c.gamma * c.p1 * 1000 / (c.density * c.throat_cooling)).sqrt(),
         stream_power=MASS_FLOW / 2 * (c.speed * pl.when(subsonic).then(c.mach).otherwise(1)) ** 2,
-        sound_power=exp(c.a_eta * math.log(10)) * efficiency * c.stream_power,
+        sound_power=exp(c.a_eta * math.log(10) + growth) * factor * c.stream_power,
         jet_diameter=bands.jet_diameter(c.f),
         peak_frequency=c.strouhal * c.speed * wave / c.jet_diameter,
     )

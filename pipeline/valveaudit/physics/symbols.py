@@ -1,5 +1,6 @@
 """Constants and small expressions that the equations share."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -36,6 +37,11 @@ COMPRESSIBLE = GAS | STEAM
 VOLUME_FLOW = c.mass_flow / c.density  # m³/h at the inlet
 LIQUID_GRAVITY = c.density / WATER_DENSITY
 GAS_GRAVITY = c.molar_mass / AIR_MOLAR_MASS
+
+
+def mixture_density(liquid: pl.Expr, gas: pl.Expr) -> pl.Expr:
+    mixed = 1 / ((1 - c.vapor_fraction) / liquid + c.vapor_fraction / gas)
+    return pl.when(LIQUID).then(liquid).when(COMPRESSIBLE).then(gas).otherwise(mixed)
 
 
 def standard_flow(temperature: float = 288.15, pressure: float = 101.325) -> pl.Expr:
@@ -77,7 +83,7 @@ def at_least(value: pl.Expr, bound: float) -> pl.Expr:
 
 
 def at_most(value: pl.Expr, bound: float) -> pl.Expr:
-    return -at_least(-value, -bound)
+    return pl.when(value.is_between(bound, math.inf)).then(bound).otherwise(value)
 
 
 def least(first: pl.Expr, second: pl.Expr) -> pl.Expr:

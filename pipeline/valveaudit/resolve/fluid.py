@@ -14,6 +14,7 @@ from valveaudit.physics.symbols import (
     STEAM,
     TWO_PHASE,
     WATER_DENSITY,
+    mixture_density,
 )
 from valveaudit.properties import fluid_states, steam
 from valveaudit.resolve import water
@@ -173,7 +174,9 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
         molar_mass=pl.when(HAS_GAS).then(
             pl.coalesce(own_molar_mass, pl.when(COMPRESSIBLE | c.own_vapor).then(named_molar_mass))
         ),
-        implied_z=c.molar_mass / (molar_volume * c.gas_density),
+        implied_z=pl.when(c.gas_density.is_not_null()).then(
+            c.molar_mass / (molar_volume * c.gas_density)
+        ),
         doubtful_z=(HAS_GAS & unknown_z & doubtful).fill_null(False),
         z=pl.when(HAS_GAS).then(pl.coalesce(c.z, c.implied_z, c.reduced_z, c.table_z)),
         gamma_cap=pl.when(c.gamma.is_null()).then(MAX_TABLE_GAMMA),
@@ -187,7 +190,9 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
         **assume("z", pl.when(takes_defaults & c.t1.is_not_null()).then(1.0), needs_z),
         **assume("gamma", pl.when(takes_defaults).then(DEFAULT_GAMMA)),
         f_gamma=pl.when(c.gamma > c.gamma_cap).then(c.gamma_cap).otherwise(c.gamma) / 1.4,
-        molar_mass=c.molar_mass.fill_null(c.gas_density * c.z * molar_volume),
+        molar_mass=pl.when(c.molar_mass.is_null() & c.gas_density.is_not_null())
+        .then(c.gas_density * c.z * molar_volume)
+        .otherwise(c.molar_mass),
     )
     return derive(cases, gas_density=c.gas_density.fill_null(c.molar_mass / (c.z * molar_volume)))
 
@@ -217,21 +222,14 @@ def _add_liquid(cases: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _mixture(liquid: pl.Expr, gas: pl.Expr) -> pl.Expr:
-    mixed = 1 / ((1 - c.vapor_fraction) / liquid + c.vapor_fraction / gas)
-    return pl.when(LIQUID).then(liquid).when(COMPRESSIBLE).then(gas).otherwise(mixed)
-
-
 def _add_density(cases: pl.DataFrame) -> pl.DataFrame:
-    table_steam = c.p1 * (steam.MOLAR_MASS / GAS_CONSTANT) / (c.table_z * c.t1)
     dynamic = pl.coalesce(c.viscosity, c.table_viscosity) * 1000 / c.density
     kinematic = pl.when(c.viscosity_kind == "kinematic").then(c.viscosity).otherwise(dynamic)
     ideal_speed = pl.when(COMPRESSIBLE).then((c.gamma * c.p1 * 1000 / c.density).sqrt())
 
     return derive(
         cases,
-        density=_mixture(c.liquid_density, c.gas_density),
-        table_density=_mixture(c.table_liquid_density, table_steam),
+        density=mixture_density(c.liquid_density, c.gas_density),
         vapor_density=c.gas_density,
         kinematic_viscosity=pl.when(~TWO_PHASE).then(kinematic),
         assumed_viscosity=(LIQUID & c.kinematic_viscosity.is_null()).fill_null(False),

@@ -6,6 +6,7 @@ from polars import col as c
 
 from valveaudit.contracts.constants import GAS_CONSTANT
 from valveaudit.frames import Floats, collect, floats, from_arrays
+from valveaudit.physics.symbols import mixture_density
 from valveaudit.properties import steam
 
 
@@ -54,7 +55,9 @@ def wet(rows: pl.LazyFrame) -> pl.LazyFrame:
 
 def outlet(rows: pl.LazyFrame) -> pl.LazyFrame:
     """Throttling keeps enthalpy. A density given in the row scales the table's."""
-    state = collect(rows.select("p2", "enthalpy", scale=c.density / c.table_density))
+    table_steam = c.p1 * (steam.MOLAR_MASS / GAS_CONSTANT) / (c.table_z * c.t1)
+    scale = c.density / mixture_density(c.table_liquid_density, table_steam)
+    state = collect(rows.select("p2", "enthalpy", scale=scale))
     after = steam.throttled(floats(state, "p2"), floats(state, "enthalpy"))
     return from_arrays(
         t2=after.temperature,

@@ -60,9 +60,15 @@ def _fluid_lacks(when: pl.Expr, column: str, what: str) -> tuple[Fault, Fault]:
     )
 
 
+def _if_given(value: pl.Expr, fault: pl.Expr) -> pl.Expr:
+    """Spares computing the fault where no row of the batch has the value."""
+    return pl.when(value.is_not_null()).then(fault)
+
+
 _NO_GAS_DATA = GAS & (c.density.is_null() | (c.molar_mass.is_null() & (c.flow_kind == "molar")))
 _UNLIKELY_Z = (c.implied_z < 0.1) | (c.implied_z > 1.5 + c.p1 / 20_000)
-_UNLIKELY_T1 = c.t1.is_null() & (c.p1 * c.molar_mass / (GAS_CONSTANT * c.density) > 1500)
+_UNLIKE_STEAM = ~(c.implied_z / c.table_z).is_between(1 / 3, 3)
+_IMPLIED_T1 = c.p1 * c.molar_mass / (GAS_CONSTANT * c.density)
 _SCHEDULE_REMEDY = "Use a schedule that exists in this size, or give the bore and pipe_wall."
 
 FAULTS = (
@@ -117,7 +123,7 @@ FAULTS = (
     ),
     Fault(
         "dp",
-        (c.typed_dp - c.dp).abs() > 0.02 * c.dp.abs() + 0.002 * c.p1,
+        _if_given(c.typed_dp, (c.typed_dp - c.dp).abs() > 0.02 * c.dp.abs() + 0.002 * c.p1),
         "is not p1 minus p2",
         "Correct one of the three, or leave dp blank.",
     ),
@@ -187,8 +193,8 @@ FAULTS = (
     ),
     Fault(
         "density",
-        (GAS & (_UNLIKELY_Z | _UNLIKELY_T1))
-        | (STEAM & ~(c.implied_z / c.table_z).is_between(1 / 3, 3)),
+        _if_given(c.implied_z, (GAS & _UNLIKELY_Z) | (STEAM & _UNLIKE_STEAM))
+        | pl.when(GAS & c.t1.is_null()).then(_IMPLIED_T1 > 1500),
         "is impossible for this gas at p1 and t1",
         "Give the density at the inlet, not at standard conditions; or leave it blank.",
     ),
@@ -201,8 +207,11 @@ FAULTS = (
     Fault(
         "specific_gravity",
         # A gravity is often for 15 °C where the density is for t1, so these may well differ.
-        (LIQUID & ~(LIQUID_GRAVITY / c.specific_gravity).is_between(0.6, 1.25))
-        | (GAS & ~(GAS_GRAVITY / c.specific_gravity).is_between(0.9, 1.1)),
+        _if_given(
+            c.specific_gravity,
+            (LIQUID & ~(LIQUID_GRAVITY / c.specific_gravity).is_between(0.6, 1.25))
+            | (GAS & ~(GAS_GRAVITY / c.specific_gravity).is_between(0.9, 1.1)),
+        ),
         "contradicts the density or molar_mass",
         "Correct one of the two, or leave it blank.",
         ("density",),
