@@ -29,6 +29,7 @@ from valveaudit.store.transaction import transaction
 from valveaudit.store.writers import write_parquet
 
 MAX_WORKINGS_ROWS = 100_000
+_ROWS_A_WRITE = 300_000  # one slice goes to disk while the next is encoded
 
 
 def run(
@@ -151,7 +152,9 @@ def _publish(
     settings, staged = plan.context.settings, output.work.staged
 
     def write(name: str) -> None:
-        write_parquet(staged(f"{name}.parquet"), name, [tables[name]], output.create)
+        starts = range(0, max(tables[name].height, 1), _ROWS_A_WRITE)
+        slices = (tables[name].slice(start, _ROWS_A_WRITE) for start in starts)
+        write_parquet(staged(f"{name}.parquet"), name, slices, output.create)
 
     with ThreadPoolExecutor() as pool:
         list(pool.map(write, tables))
