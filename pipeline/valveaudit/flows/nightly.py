@@ -1,7 +1,6 @@
 """`valveaudit run`: read, audit, compare, report, publish."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -26,10 +25,9 @@ from valveaudit.store.history import History
 from valveaudit.store.output import FOR_PEOPLE, SUMMARY, Output
 from valveaudit.store.stored import StoredRun
 from valveaudit.store.transaction import transaction
-from valveaudit.store.writers import write_parquet
+from valveaudit.store.writers import write_tables
 
 MAX_WORKINGS_ROWS = 100_000
-_ROWS_A_WRITE = 300_000  # one slice goes to disk while the next is encoded
 
 
 def run(
@@ -150,14 +148,7 @@ def _publish(
     history: History | None,
 ) -> None:
     settings, staged = plan.context.settings, output.work.staged
-
-    def write(name: str) -> None:
-        starts = range(0, max(tables[name].height, 1), _ROWS_A_WRITE)
-        slices = (tables[name].slice(start, _ROWS_A_WRITE) for start in starts)
-        write_parquet(staged(f"{name}.parquet"), name, slices, output.create)
-
-    with ThreadPoolExecutor() as pool:
-        list(pool.map(write, tables))
+    write_tables(tables, {name: staged(f"{name}.parquet") for name in tables}, output.create)
     output.settle()
     manifest["tables"] = [*row_tables(plan), *tables]
     names = [f"{name}.parquet" for name in manifest["tables"]]

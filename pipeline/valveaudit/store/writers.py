@@ -3,6 +3,7 @@
 import base64
 import json
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -16,6 +17,8 @@ from valveaudit.frames import plain_text
 from valveaudit.store.parquet import ParquetFile, RowGroup, Sink, row_groups
 
 FORMAT_KEY = "valveaudit.format_version"
+SLICE_ROWS = 300_000
+_ENCODERS = 2  # more would wait for the GIL
 
 
 class EncodedRows(NamedTuple):
@@ -40,12 +43,28 @@ def part_of(name: str, rows: pl.DataFrame) -> Part:
     return EncodedRows(plain_text(rows.clear()).schema, row_groups(rows))
 
 
-def write_parquet(
-    path: Path, name: str, frames: Iterable[pl.DataFrame], create: Create = plain_file
-) -> None:
-    with RowWriters({name: path}, create) as writers:
+def write_parquet(path: Path, name: str, frames: Iterable[pl.DataFrame]) -> None:
+    with RowWriters({name: path}) as writers:
         for frame in frames:
             writers.append({name: part_of(name, frame)})
+
+
+def write_tables(
+    tables: Mapping[str, pl.DataFrame], paths: Mapping[str, Path], create: Create
+) -> None:
+    """In slices, so that some are encoded side by side while others go to disk."""
+
+    def encoded(name: str, start: int) -> dict[str, Part]:
+        return {name: part_of(name, tables[name].slice(start, SLICE_ROWS))}
+
+    with ThreadPoolExecutor(_ENCODERS) as pool, RowWriters(paths, create) as writers:
+        slices = [
+            pool.submit(encoded, name, start)
+            for name, table in tables.items()
+            for start in range(0, max(table.height, 1), SLICE_ROWS)
+        ]
+        for each in slices:
+            writers.append(each.result())
 
 
 def _metadata(name: str, schema: pl.Schema) -> dict[str, str]:
