@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from valveaudit.bits import to_flags
+from valveaudit.runs import runs_of
 
 _GLANCE_ROWS = 500
 _SPREAD = np.sort(np.arange(_GLANCE_ROWS) * (5**0.5 - 1) / 2 % 1)  # by the golden ratio
@@ -60,6 +61,19 @@ def repeated_hashes(hashes: pl.Series) -> NDArray[np.uint64]:
     ordered = np.sort(hashes.to_numpy())
     again: NDArray[np.uint64] = ordered[1:][ordered[1:] == ordered[:-1]]
     return again
+
+
+def numbered_by_hash(cells: pl.Series) -> tuple[pl.Series, NDArray[np.uint32]] | None:
+    """The different texts, and which of them each cell has. None if two share a hash."""
+    # Each key is a hash with the row in its low bits, so that a plain sort groups the rows.
+    row_bits = cells.len().bit_length()
+    keys = cells.hash().to_numpy() >> row_bits << row_bits | np.arange(cells.len(), dtype=np.uint64)
+    keys.sort()
+    rows, runs = (keys & (1 << row_bits) - 1).astype(np.uint32), runs_of(keys >> row_bits)
+    codes = np.empty(cells.len(), np.uint32)
+    codes[rows] = np.repeat(np.arange(runs.starts.size, dtype=np.uint32), runs.lengths)
+    texts = cells.gather(rows[runs.starts])
+    return (texts, codes) if texts.gather(codes).equals(cells) else None
 
 
 def per_distinct(

@@ -13,6 +13,7 @@ from polars.testing import assert_frame_equal
 
 from valveaudit import RunError
 from valveaudit.contracts.column import TIME, coded
+from valveaudit.store import writers
 from valveaudit.store.parquet import file
 from valveaudit.store.writers import write_parquet
 
@@ -148,3 +149,17 @@ def test_only_numbers_that_shrink_are_compressed(tmp_path):
     group = pq.read_metadata(tmp_path / "numbers.parquet").row_group(0)
     codecs = [group.column(position).compression for position in range(3)]
     assert codecs == ["UNCOMPRESSED", "UNCOMPRESSED", "SNAPPY"]
+
+
+def test_texts_that_share_a_hash_stay_apart(tmp_path, monkeypatch):
+    monkeypatch.setattr(pl.Series, "hash", lambda cells: cells.str.len_bytes().cast(pl.UInt64))
+    frame = pl.DataFrame({"message": [f"text {number % 100}" for number in range(1000)]})
+    assert_round_trip(tmp_path / "collisions.parquet", frame)
+
+
+def test_tables_written_in_slices_keep_their_order(tmp_path, monkeypatch):
+    monkeypatch.setattr(writers, "SLICE_ROWS", 10)
+    tables = {str(rows): pl.DataFrame({"row": np.arange(rows)}) for rows in (0, 10, 95)}
+    writers.write_tables(tables, {name: tmp_path / name for name in tables}, writers.plain_file)
+    for name, table in tables.items():
+        assert_frame_equal(pl.read_parquet(tmp_path / name), table)

@@ -6,7 +6,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from valveaudit.distinct import distinct_cells, glance, positions_in, repeated_hashes
+from valveaudit.distinct import (
+    distinct_cells,
+    glance,
+    numbered_by_hash,
+    positions_in,
+    repeated_hashes,
+)
 from valveaudit.runs import Runs, runs_of
 from valveaudit.store.parquet import pages
 from valveaudit.store.parquet.pages import PLAIN, RLE_DICTIONARY, Content, Page, data_page, plain
@@ -59,9 +65,8 @@ def _text(column: pl.Series) -> ColumnChunk:
         words = distinct_cells(values)
         return _coded(column, words, positions_in(values, words.to_list()).to_numpy())
     # Repeats among so few cells show that the column has far fewer words than rows.
-    if variety < seen.len() * _MOSTLY_DISTINCT:
-        categories = values.cast(pl.Categorical(pl.Categories.random()))
-        return _coded(column, *_categories_in_use(categories))
+    if variety < seen.len() * _MOSTLY_DISTINCT and (numbered := numbered_by_hash(values)):
+        return _coded(column, *numbered)
     if runs := _worthwhile_runs(values):
         words = values.gather(runs.starts.astype(np.uint32))
         # A word must not come twice: pyarrow would misread it as a category.
