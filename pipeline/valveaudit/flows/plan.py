@@ -16,13 +16,14 @@ from valveaudit.contracts.inputs import REGISTER
 from valveaudit.engines.local import LocalEngine
 from valveaudit.engines.tasks import Task
 from valveaudit.errors import InputError, SettingsError
-from valveaudit.ingest import Source, find_files, open_frame, open_table
+from valveaudit.ingest import Chunk, Source, find_files, open_frame, open_table
 from valveaudit.properties.catalog import Catalog
 from valveaudit.settings import Settings
 from valveaudit.store.output import own_paths
 
 # A batch has a fixed cost, but readings must stay within a fixed memory.
 CASES_A_BATCH, READINGS_A_BATCH = 500_000, 250_000
+_ROOM_TO_CUT = 1.1  # a batch ends with a row group or block, and so falls short
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,11 @@ def _register(settings: Settings) -> Source | None:
 def _plan(sources: list[Source], register: Source | None, settings: Settings) -> Plan:
     is_readings = _are_readings(sources, register)
     batch_rows = settings.batch_rows or (READINGS_A_BATCH if is_readings else CASES_A_BATCH)
-    chunks = [chunk for source in sources for chunk in source.chunks(batch_rows) if chunk.rows]
+    chunks = _chunks(sources, batch_rows)
+    if len(sources) == 1 and not (settings.batch_rows or is_readings) and _is_worth_pairing(chunks):
+        share = sum(chunk.rows for chunk in chunks) / (len(chunks) + 1)
+        batch_rows = min(batch_rows, int(share * _ROOM_TO_CUT))
+        chunks = _chunks(sources, batch_rows)
     if not chunks:
         raise InputError(f"{sources[0].name}: the table has no rows. Check the export.")
     return Plan(
@@ -103,6 +108,15 @@ def _plan(sources: list[Source], register: Source | None, settings: Settings) ->
         ),
         as_of=settings.as_of or date.today(),
     )
+
+
+def _chunks(sources: Sequence[Source], batch_rows: int) -> list[Chunk]:
+    return [chunk for source in sources for chunk in source.chunks(batch_rows) if chunk.rows]
+
+
+def _is_worth_pairing(chunks: Sequence[Chunk]) -> bool:
+    """With an odd number of long batches, one of two workers would sit out the last."""
+    return len(chunks) % 2 == 1 and chunks[0].rows > CASES_A_BATCH // 2
 
 
 def _are_readings(sources: Sequence[Source], register: Source | None) -> bool:
