@@ -25,7 +25,7 @@ import psutil
 
 HERE = Path(__file__).parent
 VALVEAUDIT = (sys.executable, "-m", "valveaudit")
-THROUGHPUT = ((2_000_000, "typical", 3), (2_000_000, "harsh", 1), (1_000_000, "typical", 1))
+THROUGHPUT = ((2_000_000, "typical", 5), (2_000_000, "harsh", 2), (1_000_000, "typical", 1))
 READ_AND_WRITE = "import polars as pl, sys; pl.read_parquet(sys.argv[1]).write_parquet(sys.argv[2])"
 
 
