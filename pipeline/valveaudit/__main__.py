@@ -9,8 +9,10 @@ from valveaudit.tuning import quick_exit, tune_process
 def main() -> None:
     tune_process()
     with quick_exit(), standby(is_wanted=sys.argv[1:2] == ["run"]) as helper:
-        from valveaudit import cli
-
+        try:
+            from valveaudit import cli
+        except KeyboardInterrupt:
+            sys.exit(130)
         cli.main(helper)
 
 

@@ -96,8 +96,22 @@ def run(
 
     with progress() as advance:
         manifest = nightly.run(settings, advance, helper)
-    print_summary(manifest)
+    try:
+        print_summary(manifest)
+        print(end="", flush=True)
+    except OSError as error:
+        _drop_summary(error)
     raise typer.Exit(manifest["exit_code"])
+
+
+def _drop_summary(error: OSError) -> None:
+    """A full log disk or a closed pipe must not change the exit code of a published run."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, sys.stdout.fileno())
+    try:
+        print(f"valveaudit: published, but the summary was not printed: {error}", file=sys.stderr)
+    except OSError:
+        os.dup2(nowhere, sys.stderr.fileno())
 
 
 @app.command()
@@ -161,7 +175,7 @@ def sample(
 
 
 def main(helper: Helper | None) -> None:
-    for stream in (sys.stdout, sys.stderr):
+    for stream in filter(None, (sys.stdout, sys.stderr)):
         # A legacy console must not turn a finished run into a failed one.
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:

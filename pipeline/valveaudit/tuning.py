@@ -47,8 +47,8 @@ def quick_exit() -> Iterator[None]:
     def leave() -> None:
         if isinstance(code, int):
             with suppress(OSError):  # the usual exit reports it
-                sys.stdout.flush()
-                sys.stderr.flush()
+                for stream in filter(None, (sys.stdout, sys.stderr)):
+                    stream.flush()
                 os._exit(code)
 
     try:
