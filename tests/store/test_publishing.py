@@ -161,6 +161,25 @@ def test_no_room_to_write_is_exit_3_and_touches_nothing(night, room):
     assert contents(out) == before and not (out / WORK).exists()
 
 
+@posix_only
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_summary_that_nobody_reads_leaves_the_exit_code(night, unbuffered):
+    source, out = night
+    before = contents(out)
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "wb") as pipe:
+        done = subprocess.run(
+            [sys.executable, "-m", "valveaudit", "run", source, "--out", out],
+            stdout=pipe,
+            stderr=subprocess.PIPE,
+            env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
+        )
+    assert (done.returncode, done.stderr.count(b"\n")) == (0, 1), done.stderr
+    assert b"summary was not printed" in done.stderr
+    assert contents(out) != before
+
+
 def test_a_second_run_on_a_folder_exits_3(night):
     source, out = night
     before = contents(out)
