@@ -1,7 +1,7 @@
 """Ways of working on a batch. It has hundreds of columns, and polars plans by the column."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -17,7 +17,7 @@ Step = Callable[[pl.LazyFrame], pl.LazyFrame]
 # Expressions here are written out by hand, so only dropping unused columns pays.
 _AS_WRITTEN = pl.QueryOptFlags.none()
 _PRUNED = pl.QueryOptFlags.none(projection_pushdown=True)
-_SLICE_ROWS = 65_536
+_ROWS_IN_CACHE = 65_536
 
 
 def collect(frame: pl.LazyFrame) -> pl.DataFrame:
@@ -31,7 +31,7 @@ def computed(frame: pl.LazyFrame) -> pl.DataFrame:
 
 def in_slices(frame: pl.DataFrame, expression: pl.Expr) -> pl.Series:
     """For an expression of hundreds of steps: on short slices, these stay in cache."""
-    slices = [each.lazy() for each in frame.iter_slices(_SLICE_ROWS)] or [frame.lazy()]
+    slices = [each.lazy() for each in frame.iter_slices(_ROWS_IN_CACHE)] or [frame.lazy()]
     query = pl.concat(slices).select_seq(expression)
     return query.collect(engine="streaming", optimizations=_AS_WRITTEN).to_series().rechunk()
 
@@ -97,6 +97,11 @@ def put(frame: pl.DataFrame, columns: pl.DataFrame) -> pl.DataFrame:
     for name in set(columns.columns).intersection(frame.columns):
         kept.drop_in_place(name)
     return pl.concat([kept, columns], how="horizontal") if kept.width else columns
+
+
+def without(frame: pl.DataFrame, names: Container[str]) -> pl.DataFrame:
+    """`drop`, without a plan."""
+    return frame[[name for name in frame.columns if name not in names]]
 
 
 def needed_by(frame: pl.DataFrame, *expressions: pl.Expr) -> pl.DataFrame:

@@ -1,10 +1,12 @@
-"""How a list is cut into batches."""
+"""How a long list is cut into batches, and what these may drop."""
 
 import pytest
 
-from support import WATER, write
-from valveaudit import Settings
-from valveaudit.flows import plan
+from support import WATER, assert_same_tables, write
+from valveaudit import Settings, run
+from valveaudit.contracts.vocabulary import METHODS
+from valveaudit.flows import nightly, plan
+from valveaudit.sample.files import write_sample
 
 
 @pytest.mark.parametrize(
@@ -22,3 +24,13 @@ def test_long_batches_come_in_pairs_unless_set(tmp_path, monkeypatch, rows, batc
     source = write(tmp_path / "in.csv", *(WATER | {"tag": f"FV-{row}"} for row in range(rows)))
     tasks = plan.plan_files([source], Settings(batch_rows=batch_rows)).tasks
     assert [task.chunk.rows for task in tasks] == sizes
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_dropping_spent_columns_changes_no_table(tmp_path, monkeypatch, method):
+    source, settings = tmp_path / "plant.parquet", Settings(method=method)
+    write_sample(source, 150, 1, None, 0)
+    run(source, tmp_path / "kept", settings)
+    monkeypatch.setattr(nightly, "MAX_WORKINGS_ROWS", 0)
+    assert "workings" not in run(source, tmp_path / "dropped", settings).manifest["tables"]
+    assert_same_tables(tmp_path / "kept", tmp_path / "dropped")

@@ -4,7 +4,7 @@ import errno
 import hashlib
 import os
 import threading
-from contextlib import closing
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -23,6 +23,15 @@ def short_blocks(monkeypatch):
     monkeypatch.setattr(checksums, "_BLOCK_BYTES", 1000)
 
 
+@contextmanager
+def released(path):
+    file = SealedFile(path)
+    try:
+        yield file
+    finally:
+        file.release()
+
+
 def expected(content):
     return {"sha256": hashlib.sha256(content).hexdigest(), "bytes": len(content)}
 
@@ -35,7 +44,7 @@ def expected(content):
 def test_pieces_of_any_size(tmp_path, monkeypatch, block, sizes):
     monkeypatch.setattr(sealed, "BLOCK_BYTES", block)
     path, pieces = tmp_path / "file", list(map(np.random.default_rng(1).bytes, sizes))
-    with closing(SealedFile(path)) as file:
+    with released(path) as file:
         with file:
             file.writelines(pieces[:2])
             for piece in pieces[2:]:
@@ -56,7 +65,7 @@ def test_a_step_that_fails_once_is_not_forgotten(tmp_path, monkeypatch, step):
         return real(*arguments)
 
     monkeypatch.setattr(owner, name, fails_once)
-    with closing(SealedFile(tmp_path / "file")) as file:
+    with released(tmp_path / "file") as file:
         with file:
             file.writelines([bytes(2 * BLOCK)])
         for _ in range(2):
@@ -73,7 +82,7 @@ def test_a_slow_disk_holds_the_run_back_instead_of_filling_memory(tmp_path, monk
         return len(octets)
 
     monkeypatch.setattr(SealedFile, "_write_some", slow)
-    with closing(SealedFile(tmp_path / "file")) as file:
+    with released(tmp_path / "file") as file:
         threading.Timer(0.1, disk.set).start()
         for _ in range(4):
             file.writelines([bytes(BLOCK)])

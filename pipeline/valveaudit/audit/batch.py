@@ -30,8 +30,8 @@ def audit(batch: Batch, position: int, keys: Keys, context: Context) -> Outcome:
     cases, faults = prepare(batch, keys, context)
     if context.reject_layout:
         rows["rejected"] = _rejected(cases, faults, batch, context.reject_layout)
-    if not context.keep_workings:
-        batch = batch.carried_only()
+    carried, for_workings = batch.carried, batch if context.keep_workings else None
+    del batch  # its cells as typed take memory
     cases = add_capacity(cases, context.catalog, settings)
     cases = effects.add_cavitation(cases)
     cases = without_spent(effects.add_outlet(cases), context)
@@ -40,9 +40,9 @@ def audit(batch: Batch, position: int, keys: Keys, context: Context) -> Outcome:
     cases = judge.add_verdicts(cases, settings, context.is_readings)
     summary = _summary(cases, faults, keys, context)
     if context.keep_results:
-        rows["results"] = results(cases, batch.carried, context)
-    if context.keep_workings:
-        rows["workings"] = workings(cases, batch, context)
+        rows["results"] = results(cases, carried, context)
+    if for_workings:
+        rows["workings"] = workings(cases, for_workings, context)
     timeline = readings.timeline(cases, position) if context.is_readings else None
     return Outcome(rows, timeline, summary)
 

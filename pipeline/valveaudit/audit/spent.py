@@ -1,8 +1,9 @@
-"""Columns that nothing reads once the outlet is known. Dropping them cuts a batch's memory."""
+"""Columns that the steps after the outlet do not need. Dropping them cuts a batch's memory."""
 
 import polars as pl
 
 from valveaudit.audit.context import Context
+from valveaudit.frames import without
 
 _SPENT = {
     *("fluid_index", "typed_density", "table_z", "liquid_density", "gas_density"),
@@ -17,4 +18,4 @@ def without_spent(cases: pl.DataFrame, context: Context) -> pl.DataFrame:
     """The calculation sheet shows them, and trying a catalogue's valves sizes the rows again."""
     if context.keep_workings or context.catalog.curves:
         return cases
-    return cases[[name for name in cases.columns if name not in _SPENT]]
+    return without(cases, _SPENT)

@@ -70,7 +70,7 @@ def standby(is_wanted: bool) -> Iterator[Helper | None]:
 
 
 def engaged(helper: Helper | None, inputs: Sequence[Path]) -> Helper | None:
-    """Keep the helper if it may pay. Call before polars loads."""
+    """Dismiss the helper, or if it may pay, share the cores with it. Call before polars loads."""
     if helper is None:
         return None
     with suppress(OSError):

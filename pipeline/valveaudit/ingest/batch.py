@@ -35,11 +35,6 @@ class Batch:
         theirs = self.register.typed(column, _some(self.register_rows, rows))
         return theirs.zip_with(_some(self.taken[column], rows), own)
 
-    def carried_only(self) -> "Batch":
-        """Lets go of the values and the cells as typed."""
-        nothing = pl.DataFrame()
-        return Batch(self.source, nothing, self.carried, nothing, nothing, {})
-
     def from_register(self, column: str) -> pl.Series:
         if column in self.taken:
             return self.taken[column].alias(column)

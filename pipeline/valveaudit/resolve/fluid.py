@@ -5,7 +5,7 @@ from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER
 from valveaudit.contracts.constants import GAS_CONSTANT, PSI
-from valveaudit.frames import branch, collect, derive, floats, from_arrays
+from valveaudit.frames import branch, collect, derive, floats, from_arrays, without
 from valveaudit.physics.symbols import (
     AIR_MOLAR_MASS,
     COMPRESSIBLE,
@@ -37,7 +37,7 @@ _FROM_TABLES = dict.fromkeys(
     NUMBER,
 ) | {"estimated": FLAG, "reduced_z_holds": FLAG}
 # Dropped once the fluid is known, so that later steps can reuse their memory
-_SPENT = {
+_USED_ONLY_HERE = {
     *("table_molar_mass", "table_critical_pressure", "table_critical_temperature", "table_gamma"),
     *("table_viscosity", "table_sound_speed", "gamma_cap"),
 }
@@ -67,8 +67,7 @@ def add_fluid(cases: pl.DataFrame) -> pl.DataFrame:
         (IS_NAMED & TWO_PHASE & c.own_vapor, _table_vapor),
         (GAS & own_constants & (c.table_z.is_null() | c.typical_fluid), _corresponding_states),
     )
-    cases = _add_density(_add_liquid(_add_gas(cases)))
-    return cases[[name for name in cases.columns if name not in _SPENT]]
+    return without(_add_density(_add_liquid(_add_gas(cases))), _USED_ONLY_HERE)
 
 
 def _add_temperature(cases: pl.DataFrame) -> pl.DataFrame:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -51,13 +51,14 @@ class Output(ExitStack):
     def create(self, staged: Path) -> SealedFile:
         """A file that is written in the background. It can be read only after `settle`."""
         if earlier := self._sealed.get(staged):
-            earlier.close()
-        self._sealed[staged] = self.enter_context(closing(SealedFile(staged)))
-        return self._sealed[staged]
+            earlier.release()
+        file = self._sealed[staged] = SealedFile(staged)
+        self.callback(file.release)
+        return file
 
     def settle(self) -> None:
         for file in self._sealed.values():
-            file.fingerprint()
+            file.settle()
 
     def _on_disk(self, staged: Path) -> dict[str, Any]:
         if staged in self._sealed:

@@ -20,7 +20,7 @@ _MOST_WAITING = 3  # the last two batches and the footer
 
 
 class SealedFile:
-    """Leaving its `with` block ends the file, and `fingerprint` waits until it is on disk."""
+    """Leaving its `with` block ends the file, and `settle` waits until it is on disk."""
 
     def __init__(self, path: Path) -> None:
         self._file = path.open("wb", buffering=0)
@@ -43,12 +43,15 @@ class SealedFile:
         self._wait(until_left=_MOST_WAITING - 1)
         self._waiting.append(self._thread.submit(self._gather, list(pieces)))
 
-    def fingerprint(self) -> dict[str, Any]:
+    def settle(self) -> None:
         self._wait(until_left=0)
+
+    def fingerprint(self) -> dict[str, Any]:
+        self.settle()
         return self._checksum.entry()
 
-    def close(self) -> None:
-        """Let go of the file, whatever has become of it."""
+    def release(self) -> None:
+        """Let go of the file and the thread. What is still waiting is not written."""
         self._thread.shutdown(cancel_futures=True)
         self._file.close()
 
