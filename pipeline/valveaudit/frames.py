@@ -62,6 +62,11 @@ def finite(value: pl.Expr) -> pl.Expr:
     return pl.when(value.is_finite()).then(value)
 
 
+def if_given(value: pl.Expr, result: pl.Expr) -> pl.Expr:
+    """Null where the value is. If no row of the batch has it, the result is never computed."""
+    return pl.when(value.is_not_null()).then(result)
+
+
 def without_overflow(frame: pl.DataFrame) -> pl.DataFrame:
     """`finite` on the columns that need it."""
     sums = frame.select(pl.col(pl.Float64).sum()).row(0, named=True)

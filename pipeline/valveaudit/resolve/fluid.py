@@ -5,7 +5,7 @@ from polars import col as c
 
 from valveaudit.contracts.column import FLAG, NUMBER
 from valveaudit.contracts.constants import GAS_CONSTANT, PSI
-from valveaudit.frames import branch, collect, derive, floats, from_arrays, without
+from valveaudit.frames import branch, collect, derive, floats, from_arrays, if_given, without
 from valveaudit.physics.symbols import (
     AIR_MOLAR_MASS,
     COMPRESSIBLE,
@@ -173,9 +173,7 @@ def _add_gas(cases: pl.DataFrame) -> pl.DataFrame:
         molar_mass=pl.when(HAS_GAS).then(
             pl.coalesce(own_molar_mass, pl.when(COMPRESSIBLE | c.own_vapor).then(named_molar_mass))
         ),
-        implied_z=pl.when(c.gas_density.is_not_null()).then(
-            c.molar_mass / (molar_volume * c.gas_density)
-        ),
+        implied_z=if_given(c.gas_density, c.molar_mass / (molar_volume * c.gas_density)),
         doubtful_z=(HAS_GAS & unknown_z & doubtful).fill_null(False),
         z=pl.when(HAS_GAS).then(pl.coalesce(c.z, c.implied_z, c.reduced_z, c.table_z)),
         gamma_cap=pl.when(c.gamma.is_null()).then(MAX_TABLE_GAMMA),

@@ -8,6 +8,7 @@ from polars import col as c
 
 from valveaudit.contracts.column import Column
 from valveaudit.contracts.constants import GAS_CONSTANT
+from valveaudit.frames import if_given
 from valveaudit.physics.symbols import (
     GAS,
     GAS_GRAVITY,
@@ -58,11 +59,6 @@ def _fluid_lacks(when: pl.Expr, column: str, what: str) -> tuple[Fault, Fault]:
             _known_names,
         ),
     )
-
-
-def _if_given(value: pl.Expr, fault: pl.Expr) -> pl.Expr:
-    """Spares computing the fault where no row of the batch has the value."""
-    return pl.when(value.is_not_null()).then(fault)
 
 
 _NO_GAS_DATA = GAS & (c.density.is_null() | (c.molar_mass.is_null() & (c.flow_kind == "molar")))
@@ -123,7 +119,7 @@ FAULTS = (
     ),
     Fault(
         "dp",
-        _if_given(c.typed_dp, (c.typed_dp - c.dp).abs() > 0.02 * c.dp.abs() + 0.002 * c.p1),
+        if_given(c.typed_dp, (c.typed_dp - c.dp).abs() > 0.02 * c.dp.abs() + 0.002 * c.p1),
         "is not p1 minus p2",
         "Correct one of the three, or leave dp blank.",
     ),
@@ -193,7 +189,7 @@ FAULTS = (
     ),
     Fault(
         "density",
-        _if_given(c.implied_z, (GAS & _UNLIKELY_Z) | (STEAM & _UNLIKE_STEAM))
+        if_given(c.implied_z, (GAS & _UNLIKELY_Z) | (STEAM & _UNLIKE_STEAM))
         | pl.when(GAS & c.t1.is_null()).then(_IMPLIED_T1 > 1500),
         "is impossible for this gas at p1 and t1",
         "Give the density at the inlet, not at standard conditions; or leave it blank.",
@@ -207,7 +203,7 @@ FAULTS = (
     Fault(
         "specific_gravity",
         # A gravity is often for 15 °C where the density is for t1, so these may well differ.
-        _if_given(
+        if_given(
             c.specific_gravity,
             (LIQUID & ~(LIQUID_GRAVITY / c.specific_gravity).is_between(0.6, 1.25))
             | (GAS & ~(GAS_GRAVITY / c.specific_gravity).is_between(0.9, 1.1)),
