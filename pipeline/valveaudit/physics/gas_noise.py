@@ -58,6 +58,7 @@ def _trim(cases: pl.LazyFrame) -> pl.LazyFrame:
         .then(c.mach**2 / 2)
         .otherwise(at_most(c.x / c.x_vcc, 1))
     )
+    # With shock cells, √2 takes the place of the Mach number.
     ln_mach = pl.when(shock_cells).then(math.log(2) / 2).otherwise(ln(c.mach))
     growth = pl.when(subsonic).then(0.0).otherwise(6.6 * c.f2 * ln_mach)
     wave = pl.when(shock_cells & ~subsonic).then(1.4 / (c.mach**2 - 1).sqrt()).otherwise(c.mach)

@@ -83,6 +83,7 @@ def at_least(value: pl.Expr, bound: float) -> pl.Expr:
 
 
 def at_most(value: pl.Expr, bound: float) -> pl.Expr:
+    """As `at_least`. polars orders NaN above infinity, so a plain `>` would clip it."""
     return pl.when(value.is_between(bound, math.inf)).then(bound).otherwise(value)
 
 
